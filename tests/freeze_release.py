@@ -1,7 +1,8 @@
 """Record what a release promises, for test_releases.py to hold every later one to.
 
 Run ``python tests/freeze_release.py tests/data/releases/COMMIT`` with that release installed. It
-writes the public names, signatures and flags, and a pickle of each kind of result and error.
+writes the public names, signatures and flags, a pickle of each kind of result and error, two small
+tables and a journal.
 """
 
 import importlib
@@ -9,16 +10,42 @@ import inspect
 import json
 import pickle
 import re
+import shutil
 import subprocess
 import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 import constants
-from constants import procedures, published
+from constants import precise, procedures, published
 
 MODULES = ["", ".tail", ".pcs", ".precise", ".procedures", ".published", ".power", ".stats"]
+MODULES += [".native"]
+TABLES = [
+    "equicoordinate --rho 0.75 --sides 2 --k-max 3 --df-min 500 --alpha-min 0.05",
+    "bernoulli-n -k 11 --delta 0.5 --confidence 0.9",
+]
+
+
+@dataclass(frozen=True)
+class Layout:
+    doors: frozenset
+
+
+# The set's members are numbers, so that its order is the same in every process.
+SYSTEMS = ["plain", "=1+1", (2, "é"), frozenset("ab"), Layout(frozenset({8, 1})), 0.5]
+
+
+def score(system, rng):
+    return SYSTEMS.index(system) + 3 * rng.random()
+
+
+def journalled(journal, model=score):
+    source = procedures.Replications(model, seed=7)
+    return procedures.kim_nelson(source, SYSTEMS, delta=1, n0=4, best="max", journal=journal)
 
 
 def signature(function):
@@ -96,6 +123,8 @@ def results():
     kinds = [getattr(constants, name) for name in constants.__all__ if name.endswith("Error")]
     intervals = procedures.tukey_kramer(samples)
     sys.modules["pandas"] = None
+    source = procedures.Replications(score, seed=1)
+    means = procedures.Means({"old": 2.5, "new": 1.9}, [[0.04, 0.01], [0.01, 0.09]], df=12)
     return [
         constants.explain("rinott", k=[3, 4], n0=20, confidence=0.9),
         constants.explain("multinomial_n", k=3, theta=1.4, confidence=0.95),
@@ -117,6 +146,22 @@ def results():
         constants.rinott,
         constants.tail.rinott,
         procedures.mcb,
+        means,
+        procedures.tukey_kramer(means),
+        procedures.games_howell(samples),
+        procedures.contrasts(samples, {"trend": [-1, 0, 1]}),
+        procedures.dunnett(samples, control="a", step="down"),
+        procedures.multiple_range(samples, method="snk"),
+        procedures.anom(samples),
+        procedures.screen(samples, best="max"),
+        procedures.koenig_law(simulate, 4, m=2, goal="m-best", **selection),
+        procedures.good_selection(source, SYSTEMS[:3], **selection),
+        procedures.Request("a", 0, 5),
+        intervals["a", "b"],
+        raised(intervals.__getitem__, "z"),
+        raised(procedures.tukey_kramer, samples, conf_level=0.9),
+        published.classic("law-h1"),
+        precise.studentized_range(2, 10, alpha=0.05, digits=20),
     ]
 
 
@@ -124,12 +169,14 @@ def contents(thing):
     """Return all that a user can read of a result, as JSON can hold it."""
     if isinstance(thing, np.ndarray | np.generic):
         return contents(thing.tolist())
-    if isinstance(thing, dict):
+    if isinstance(thing, Mapping):
         return {repr(key): contents(value) for key, value in thing.items()}
     if isinstance(thing, str | int | float | None):
         return repr(thing)
     if inspect.isfunction(thing):
         return thing.__name__
+    if hasattr(thing, "man_exp"):  # mpmath's number
+        return [int(part) for part in thing.man_exp]
     if type(thing) in (list, tuple):
         return [contents(each) for each in thing]
     values = {name: getattr(thing, name) for name in dir(thing) if not name.startswith("_")}
@@ -147,6 +194,11 @@ def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
     save("names.json", names())
     save("flags.json", commands())
+    for table in TABLES:
+        build = [sys.executable, "-m", "constants", "build", *table.split()]
+        subprocess.run([*build, "-o", folder / "tables"], check=True)
+    shutil.rmtree(folder / "tables/.work", ignore_errors=True)
+    journalled(folder / "journal.csv")
     stored = results()
     (folder / "results.pickle").write_bytes(pickle.dumps(stored))
     save("results.json", {str(index): contents(each) for index, each in enumerate(stored)})

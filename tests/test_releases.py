@@ -4,10 +4,15 @@ import importlib
 import inspect
 import json
 import pickle
+import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
-from freeze_release import contents, flags_in, signature
+from freeze_release import contents, flags_in, journalled, signature
+from scipy import stats
+
+import constants
 
 RELEASES = sorted((Path(__file__).parent / "data/releases").iterdir())
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
@@ -81,3 +86,30 @@ def test_pickles_load_before_anything_is_imported(python, release):
     stored = (release / "results.pickle").read_bytes()
     count = python(f"import pickle; print(len(pickle.loads({stored!r})))")
     assert int(count) == len(json.loads((release / "results.json").read_text()))
+
+
+def stored_files(name):
+    return [pytest.param(path, id=r.name) for r in RELEASES if (path := r / name).exists()]
+
+
+@pytest.mark.parametrize("folder", stored_files("tables"))
+def test_tables_open_and_serve(own_tables, run, folder):
+    assert run("verify", "--folder", folder, "--points", 5, "--mpmath", 0)[0] == 0
+    constants.use_tables(folder)
+    point = constants.equicoordinate(1, 900, rho=0.75, sides=2, alpha=0.05, method="table")
+    assert point == pytest.approx(stats.t.isf(0.025, 900), 1e-10)
+    size = partial(constants.bernoulli_n, 11, delta=0.5, confidence=0.9)
+    assert size(method="table") == size(method="solve")
+
+
+@pytest.mark.parametrize("journal", stored_files("journal.csv"))
+def test_journals_resume_whole(tmp_path, journal):
+    copy = shutil.copy(journal, tmp_path)
+    finished = journalled(copy, lambda *_: pytest.fail("paid twice"))
+    lines = journal.read_text(encoding="utf-8").splitlines(keepends=True)
+    assert (finished.best, finished.sizes.sum()) == (0.5, len(lines) - 2)
+
+    # What is missing comes from the same random streams as it did in the release.
+    Path(copy).write_text("".join(lines[:4]), encoding="utf-8")
+    for label, values in journalled(copy).observations.items():
+        assert list(values) == list(finished.observations[label])
