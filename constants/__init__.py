@@ -99,7 +99,6 @@ if _typing.TYPE_CHECKING:
     from ._catalog.step_up import dunnett_step_up
     from ._catalog.two_stage import dudewicz_dalal, rinott
     from ._catalog.variances import good_selection, hartley
-    from ._core.constant import Explanation
     from ._core.errors import (
         ConstantsError,
         ConstantsWarning,
@@ -109,6 +108,7 @@ if _typing.TYPE_CHECKING:
         OutsideTableError,
         TableError,
     )
+    from ._kinds.constant import Explanation
     from ._lookup.own_tables import use_tables
 else:
     # Each name is imported on first use, so that the command line loads only what it needs.
@@ -116,7 +116,7 @@ else:
     _HOMES = {
         **{name: f"_catalog.{subject}" for subject, names in _SUBJECTS.items() for name in names},
         **{name: "_core.errors" for name in __all__ if name.endswith(("Error", "Warning"))},
-        "Explanation": "_core.constant",
+        "Explanation": "_kinds.constant",
         "KimNelson": "_catalog.selection",
         "explain": "_catalog.explain",
         "use_tables": "_lookup.own_tables",

@@ -20,8 +20,8 @@ nan
 
 import typing as _typing
 
-from ._native import pointers as _pointers
-from ._native import ways as _ways
+from ._export import pointers as _pointers
+from ._export import ways as _ways
 
 _CONSTANTS = _ways.served()
 

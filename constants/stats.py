@@ -4,7 +4,7 @@ Each is a `scipy.stats.rv_continuous` and keeps SciPy's conventions rather than 
 shapes give NaN, and `rvs` without `random_state` draws from NumPy's global generator.
 """
 
-from ._distributions import equicoordinate_gen, max_modulus_gen, studentized_range_gen
+from ._stats.distributions import equicoordinate_gen, max_modulus_gen, studentized_range_gen
 
 __all__ = ["equicoordinate", "max_modulus", "studentized_range"]
 

@@ -23,7 +23,6 @@ import constants
 from constants import precise, procedures, published
 
 MODULES = ["", ".tail", ".pcs", ".precise", ".procedures", ".published", ".power", ".stats"]
-MODULES += [".native"]
 TABLES = [
     "equicoordinate --rho 0.75 --sides 2 --k-max 3 --df-min 500 --alpha-min 0.05",
     "bernoulli-n -k 11 --delta 0.5 --confidence 0.9",
@@ -74,7 +73,8 @@ def is_public(kind):
 
 
 def names():
-    modules = {suffix: importlib.import_module(f"constants{suffix}") for suffix in MODULES}
+    suffixes = [*MODULES, ".native"]
+    modules = {suffix: importlib.import_module(f"constants{suffix}") for suffix in suffixes}
     return {
         f"constants{suffix}:{name}": describe(getattr(module, name))
         for suffix, module in modules.items()

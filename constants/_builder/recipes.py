@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from .._catalog.entries import EXACT_SIZES, family_of
-from .._core.families import Family
 from .._core.parameters import MAX_COUNT, Parameter, Probability
 from .._core.types import Requirement
+from .._kinds.families import Family
 from .._lookup.axes import UNUSED, Axis
 
 ALPHA_MIN = Probability("alpha_min", "Cover alpha from this.", 1e-15, 0.05, ends="[]")

@@ -6,8 +6,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from .._core import parameters as a
-from .._core.discrete import Achieved
 from .._core.level import exact
+from .._kinds.discrete import Achieved
 from .goals import SELECTED
 from .selection import BECHHOFER_H
 

@@ -6,9 +6,9 @@ import math
 from typing import TYPE_CHECKING
 
 from .._core import parameters as a
-from .._core.constant import Topic
-from .._core.formula import Formula
 from .._core.types import ClosedForm
+from .._kinds.constant import Topic
+from .._kinds.formula import Formula
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

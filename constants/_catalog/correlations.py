@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._core.errors import DomainError, LimitError
-from .._core.families import DF_AXIS, K_AXIS, Family, Member, Solver, Variants
 from .._core.level import exact
 from .._core.parameters import SIDES, Parameter, at, show
 from .._core.types import Floats
+from .._kinds.families import DF_AXIS, K_AXIS, Family, Member, Solver, Variants
 
 COVERAGE = "the tables cover a common correlation of 0 or 0.5, if installed"
 

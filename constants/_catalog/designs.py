@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from .._core import parameters as a
-from .._core.constant import Constant, Options
 from .._core.errors import DomainError, LimitError
 from .._core.level import Level, exact
 from .._core.progress import counted, progress_line
 from .._core.types import Floats
 from .._core.warn import warn
+from .._kinds.constant import Constant, Options
 from .many_to_one import DUNNETT
 from .multivariate_t import EQUICOORDINATE
 from .ranges import STUDENTIZED_RANGE

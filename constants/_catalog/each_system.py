@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core import parameters as a
-from .._core.cases import rows
-from .._core.constant import METHODS, Continuous, Explanation, Topic
 from .._core.errors import DomainError, LimitError
-from .._core.families import Family, Member
 from .._core.forks import cached_property
-from .._core.quantile import Quantile
 from .._core.types import Floats
+from .._kinds.cases import rows
+from .._kinds.constant import METHODS, Continuous, Explanation, Topic
+from .._kinds.families import Family, Member
+from .._kinds.quantile import Quantile
 from .two_stage import RINOTT_FAMILY
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 MAX_DISTINCT = 200
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from .._core.constant import Constant, Continuous
-from .._core.discrete import Achieved, ExactSize
-from .._core.families import Family
-from .._core.quantile import Quantile
+from .._kinds.constant import Constant, Continuous
+from .._kinds.discrete import Achieved, ExactSize
+from .._kinds.families import Family
+from .._kinds.quantile import Quantile
 from . import NAMES, declared_in, entry
 
 CONSTANTS: dict[str, Constant] = {name: each for name in NAMES if (each := entry(name))}

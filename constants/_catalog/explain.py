@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._core.constant import Explanation
 from .._core.parameters import choice
 from .._core.public import public
+from .._kinds.constant import Explanation
 from .entries import CONSTANTS
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._core import parameters as a
-from .._core.constant import Constant
 from .._core.errors import DomainError, LimitError
-from .._core.families import DF_AXIS, K_AXIS, Family
 from .._core.level import Levels
 from .._core.types import Floats
+from .._kinds.constant import Constant
+from .._kinds.families import DF_AXIS, K_AXIS, Family
 
 # Past this, a central order statistic is too sharp a step for the panels to find.
 MAX_SYSTEMS = 100_000

@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core import parameters as a
-from .._core.cases import rows
-from .._core.constant import Topic
 from .._core.errors import LimitError
-from .._core.families import DF_AXIS, Family, Member
-from .._core.quantile import Quantile
 from .._core.types import Floats
+from .._kinds.cases import rows
+from .._kinds.constant import Topic
+from .._kinds.families import DF_AXIS, Family, Member
+from .._kinds.quantile import Quantile
 from .._lookup.axes import Axis
 from .correlations import MAX_DEVIATIONS
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 # The work grows as the root of this.
 _MAX_RATIO = 1e4

@@ -6,19 +6,19 @@ from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from .._core import parameters as a
-from .._core.cases import MILLION, rows
-from .._core.constant import Topic
 from .._core.errors import LimitError
-from .._core.families import DF_AXIS, Family, Member, Solver
-from .._core.quantile import Quantile
 from .._core.types import Floats
+from .._kinds.cases import MILLION, rows
+from .._kinds.constant import Topic
+from .._kinds.families import DF_AXIS, Family, Member, Solver
+from .._kinds.quantile import Quantile
 from .ranges import RANGE_FAMILY
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 # Each costs one pass over the whole grid.
 _MAX_DISTINCT = 200

@@ -7,16 +7,16 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from .._core import parameters as a
-from .._core.cases import MILLION, every, rows
-from .._core.constant import Topic
-from .._core.quantile import Quantile
+from .._kinds.cases import MILLION, every, rows
+from .._kinds.constant import Topic
+from .._kinds.quantile import Quantile
 from . import correlations
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 EQUICOORDINATE = Quantile(
     "equicoordinate",

@@ -6,16 +6,16 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from .._core import parameters as a
-from .._core.constant import Topic
-from .._core.families import Family, Member, Solver
-from .._core.quantile import Quantile
+from .._kinds.constant import Topic
+from .._kinds.families import Family, Member, Solver
+from .._kinds.quantile import Quantile
 from .correlations import EQUICORRELATED, precise_common
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 _INDEPENDENT = EQUICORRELATED.family(0.0, 2)
 

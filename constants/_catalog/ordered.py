@@ -6,17 +6,17 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from .._core import parameters as a
-from .._core.cases import rows
-from .._core.constant import Topic
-from .._core.families import DF_AXIS, Family, Member
-from .._core.quantile import Quantile
+from .._kinds.cases import rows
+from .._kinds.constant import Topic
+from .._kinds.families import DF_AXIS, Family, Member
+from .._kinds.quantile import Quantile
 from .._lookup.axes import Axis
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 # The work grows as the square of these counts, and as the root of a ratio far from 1.
 _DOSES = a.Parameter(

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core import parameters as a
-from .._core.cases import rows
-from .._core.constant import METHODS, Block, Continuous, Explanation, Topic
 from .._core.level import Level
+from .._kinds.cases import rows
+from .._kinds.constant import METHODS, Block, Continuous, Explanation, Topic
 from .ranges import STUDENTIZED_RANGE
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 _METHODS = a.Parameter("k", "The number of methods ranked.", 2, whole=True, limit=a.MAX_COUNT)
 _DATA_SETS = a.Parameter("n", "The number of data sets, or blocks.", 1, whole=True)

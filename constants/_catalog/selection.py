@@ -9,22 +9,22 @@ from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._core import parameters as a
-from .._core.constant import Explanation, Topic
 from .._core.errors import LimitError
-from .._core.families import Member
-from .._core.formula import Formula
 from .._core.level import exact
 from .._core.public import public
-from .._core.quantile import Quantile
 from .._core.types import ClosedForm
+from .._kinds.constant import Explanation, Topic
+from .._kinds.families import Member
+from .._kinds.formula import Formula
+from .._kinds.quantile import Quantile
 from .correlations import EQUICORRELATED, precise_common
 from .goals import SELECTED, SelectsSeveral, check_selected, several
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 _AGAINST_BEST = EQUICORRELATED.family(0.5, 1)
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._core import parameters as a
-from .._core.cases import rows
-from .._core.constant import Topic
-from .._core.families import Member
-from .._core.quantile import Quantile
+from .._kinds.cases import rows
+from .._kinds.constant import Topic
+from .._kinds.families import Member
+from .._kinds.quantile import Quantile
 from .goals import GOAL, SELECTED, SelectsSeveral, check_selected, several
 from .two_stage import WEIGHTED_FAMILY
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 _SELECTED = a.Parameter("m", SELECTED.meaning, 1, whole=True)
 

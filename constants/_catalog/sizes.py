@@ -6,17 +6,17 @@ import functools
 from typing import TYPE_CHECKING, Literal
 
 from .._core import parameters as a
-from .._core.constant import Topic
-from .._core.discrete import ExactSize, NormalSize, SizeSolver, grid
 from .._core.types import Requirement
+from .._kinds.constant import Topic
+from .._kinds.discrete import ExactSize, NormalSize, SizeSolver, grid
 from .goals import SELECTED, SelectsSeveral
 from .selection import BECHHOFER_H, check_m_best
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 _CONFIDENCES = [0.75, 0.8, 0.85, 0.9, 0.95, 0.975, 0.99]
 _KS = range(2, 11)

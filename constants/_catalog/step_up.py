@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core import parameters as a
-from .._core.constant import METHODS, Constant, Explanation, Topic
 from .._core.errors import OutsideTableError
 from .._core.progress import counted, progress_line
+from .._kinds.constant import METHODS, Constant, Explanation, Topic
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 # The work grows as the cube of dim. Nearer 1, rho would take too fine a mesh.
 _STEPS = a.Single("dim", "The number of comparisons.", 1, whole=True, limit=100)

@@ -6,16 +6,16 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from .._core import parameters as a
-from .._core.cases import MILLION, every, rows
-from .._core.constant import Topic
-from .._core.families import DF_AXIS, K_AXIS, Family
-from .._core.quantile import Quantile
+from .._kinds.cases import MILLION, every, rows
+from .._kinds.constant import Topic
+from .._kinds.families import DF_AXIS, K_AXIS, Family
+from .._kinds.quantile import Quantile
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 # With k = 2 a guess reaches P* = 1/2, so that corner of the tables is no call.
 _HARD_CASES = [

@@ -5,16 +5,16 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .._core import parameters as a
-from .._core.cases import rows
-from .._core.constant import Topic
-from .._core.families import DF_AXIS, K_AXIS, Family
-from .._core.quantile import Quantile
+from .._kinds.cases import rows
+from .._kinds.constant import Topic
+from .._kinds.families import DF_AXIS, K_AXIS, Family
+from .._kinds.quantile import Quantile
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.constant import Method
     from .._core.types import Numbers
+    from .._kinds.constant import Method
 
 _FINITE_DF = a.Parameter("df", "The degrees of freedom of each variance, from 1.", 1)
 _FINITE_N0 = a.Parameter("n0", a.N0.meaning, 2, whole=True)

@@ -20,10 +20,10 @@ from .._builder.recipes import (
     standard_recipe,
 )
 from .._catalog.entries import EXACT_SIZES, SHIPPED_TABLES, TABLES, family_of
-from .._core.discrete import grid
 from .._core.errors import DomainError, LimitError
-from .._core.families import Family
 from .._core.parameters import CONFIDENCE, Parameter, choice
+from .._kinds.discrete import grid
+from .._kinds.families import Family
 from . import parsing
 from .options import flags, hyphenated
 from .table import MAX_CELLS

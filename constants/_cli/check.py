@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import click
 
 from .._catalog import NAMES, entry
-from .._core.constant import Constant
 from .._core.errors import ConstantsError, DomainError
 from .._core.parameters import show
 from .._core.progress import progress_line
+from .._kinds.constant import Constant
 from .files.column import letters
 from .files.source import read_bytes
 from .files.table import read_table

@@ -8,7 +8,6 @@ from typing import Any
 
 import click
 
-from .._core.constant import Constant
 from .._core.parameters import (
     ALPHA,
     CONFIDENCE,
@@ -19,6 +18,7 @@ from .._core.parameters import (
     Sizes,
     Switch,
 )
+from .._kinds.constant import Constant
 from . import parsing
 from .menu import Menu
 

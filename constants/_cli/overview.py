@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from .._catalog import NAMES, entry
-from .._core.constant import Topic
+from .._kinds.constant import Topic
 from .options import LazyGroup, hyphenated
 
 # A command that has no line here is listed last, with the summary of its own help.

@@ -5,8 +5,8 @@ from __future__ import annotations
 import click
 
 from .. import published
-from .._core.constant import METHODS
 from .._core.errors import DomainError
+from .._kinds.constant import METHODS
 
 _NAMES = (*published.names(), *published.classic_names())
 

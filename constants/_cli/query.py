@@ -10,8 +10,8 @@ import click
 import numpy as np
 
 from .._catalog import NAMES, entry
-from .._core.constant import Constant, Continuous
 from .._core.errors import DomainError
+from .._kinds.constant import Constant, Continuous
 from . import parsing
 from .options import Documented, LazyGroup, options_of, parameters_of, read
 

@@ -12,11 +12,11 @@ import click
 import numpy as np
 
 from .._catalog.entries import CONSTANTS
-from .._core.constant import Constant
-from .._core.discrete import ExactSize
 from .._core.errors import DomainError, LimitError
 from .._core.parameters import Parameter, Position, Refinement, Single, given_level
 from .._core.progress import progress_line
+from .._kinds.constant import Constant
+from .._kinds.discrete import ExactSize
 from . import parsing
 from .formats import FORMATS, Written, render
 from .options import LazyGroup, hyphenated, options_of, read

@@ -7,9 +7,9 @@ import re
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from .._core.constant import Constant
 from .._core.errors import ConstantsError, DomainError
 from .._core.parameters import REQUIRED, Parameter
+from .._kinds.constant import Constant
 from . import parsing
 from .files.column import Column, quoted
 from .files.labels import key, listed

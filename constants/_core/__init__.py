@@ -1,1 +1,1 @@
-"""Parameters, levels, errors, broadcasting, and the kinds of constant."""
+"""Parameters, levels, errors and progress. This imports nothing else of the package."""

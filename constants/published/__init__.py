@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import itertools as _itertools
 
-from .._core.constant import METHODS
 from .._core.errors import DomainError
 from .._core.parameters import Parameter, choice
 from .._core.public import publish as _publish
+from .._kinds.constant import METHODS
 from ._classics import CLASSICS
 from ._comparison import Cell, Comparison
 from ._printed import TABLES, Printed

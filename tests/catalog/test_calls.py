@@ -10,7 +10,7 @@ import pytest
 import constants as c
 from constants import pcs, tail
 from constants._catalog.selection import BECHHOFER_H
-from constants._core.constant import Constant
+from constants._kinds.constant import Constant
 from constants._lookup.kernel import instructions
 
 A = {"alpha": 0.05}

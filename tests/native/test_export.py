@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import constants
-from constants._native import source
-from constants._native.packing import pack
-from constants._native.ways import served, ways
+from constants._export import source
+from constants._export.packing import pack
+from constants._export.ways import served, ways
 
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 LANGUAGES = {"gcc": ["-std=c99", "-O2"], "g++": ["-std=c++20", "-x", "c++"]}

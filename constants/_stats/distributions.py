@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from ._catalog.multivariate_t import EQUICOORDINATE
-from ._catalog.norms import MAX_MODULUS
-from ._catalog.ranges import STUDENTIZED_RANGE
-from ._core.public import public
-from ._core.types import Floats
-from ._scipy_interface import OverScale, Shape
-from ._solve.continuous.extremes import maximum_of, range_of
-from ._solve.numerics.log_odds import LogOdds
+from .._catalog.multivariate_t import EQUICOORDINATE
+from .._catalog.norms import MAX_MODULUS
+from .._catalog.ranges import STUDENTIZED_RANGE
+from .._core.public import public
+from .._core.types import Floats
+from .._solve.continuous.extremes import maximum_of, range_of
+from .._solve.numerics.log_odds import LogOdds
+from .scipy_interface import OverScale, Shape
 
 if TYPE_CHECKING:
     from numpy.random import Generator

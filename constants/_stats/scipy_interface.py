@@ -16,12 +16,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from scipy.stats import rv_continuous
 
-from ._core.quantile import Quantile
-from ._core.types import Floats
-from ._solve.numerics.distribution import MIN_ALPHA
-from ._solve.numerics.log_odds import LogOdds
-from ._solve.numerics.mixture import Mixture
-from ._solve.numerics.student import NORMAL_DF
+from .._core.types import Floats
+from .._kinds.quantile import Quantile
+from .._solve.numerics.distribution import MIN_ALPHA
+from .._solve.numerics.log_odds import LogOdds
+from .._solve.numerics.mixture import Mixture
+from .._solve.numerics.student import NORMAL_DF
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from .._catalog.entries import CONSTANTS, SHIPPED_TABLES, TABLES
 from .._core.parameters import Parameter
-from .._core.quantile import Quantile
-from .._core.shortcuts import Route, Source, trace
+from .._kinds.quantile import Quantile
+from .._kinds.shortcuts import Route, Source, trace
 from .._lookup.quantiles import QuantileTable
 from .._lookup.shelf import SHELF
 

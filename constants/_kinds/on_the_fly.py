@@ -13,12 +13,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
+from .._core.errors import ConstantsError
+from .._core.level import Level, Levels
+from .._core.types import Floats, Integers
 from .._lookup.axes import UNUSED, Axis
 from .._lookup.transforms import TRANSFORMS, magnification
-from .errors import ConstantsError
 from .families import Family
-from .level import Level, Levels
-from .types import Floats, Integers
 
 _DEGREES = (8, 16, 32, 64)
 # Where the last terms are this small, the fit is within about twice as much.

@@ -8,11 +8,11 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from .._core.level import Level
+from .._core.parameters import Parameter
+from .._core.types import Estimate, Floats
 from .._lookup.axes import Axis
 from .._lookup.fit import BULK_END
-from .level import Level
-from .parameters import Parameter
-from .types import Estimate, Floats
 
 # The axes of most tables. A quantile is nearly a straight line in log log k. The 100 in the map of
 # df makes it 1 / df where that is the natural scale, and log df where the tails are heavy.

@@ -10,14 +10,24 @@ from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack
 
 import numpy as np
 
+from .._core.errors import DomainError, LimitError
+from .._core.level import Level, Levels, level_from
+from .._core.parameters import (
+    ALPHA,
+    MAX_VALUES,
+    REQUIRED,
+    Parameter,
+    X,
+    at,
+    choice,
+    given_level,
+    show,
+)
+from .._core.progress import counted, progress_line
+from .._core.public import public
+from .._core.types import Floats
+from .._core.warn import warn
 from .cases import Case
-from .errors import DomainError, LimitError
-from .level import Level, Levels, level_from
-from .parameters import ALPHA, MAX_VALUES, REQUIRED, Parameter, X, at, choice, given_level, show
-from .progress import counted, progress_line
-from .public import public
-from .types import Floats
-from .warn import warn
 
 Method: TypeAlias = Literal["auto", "table", "solve"]
 METHODS = ("auto", "table", "solve")

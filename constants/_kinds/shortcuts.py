@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from .._core.parameters import Parameter
 from .._lookup.axes import UNUSED
 from .._lookup.kernel import instructions
 from .._lookup.shelf import SHELF
 from .families import Family, Member
-from .parameters import Parameter
 
 if TYPE_CHECKING:
     from .._lookup.compiled import Shortcut

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
+from .._core.errors import OutsideTableError
+from .._core.level import Level
+from .._core.parameters import Parameter, show
+from .._core.progress import counted, part_of, progress_line
+from .._core.types import Flags, Floats, Progress
 from .._lookup.shelf import SHELF
 from .constant import METHODS, Block, Continuous, Explanation, Options, element
-from .errors import OutsideTableError
 from .families import Family, Member, Variants
-from .level import Level
-from .parameters import Parameter, show
-from .progress import counted, part_of, progress_line
 from .shortcuts import shortcuts, trace
-from .types import Flags, Floats, Progress
 
 if TYPE_CHECKING:
     from .._lookup.compiled import Shortcut

@@ -6,8 +6,8 @@ import ctypes
 from typing import TYPE_CHECKING, Any
 
 from .._core.errors import ConstantsError
-from .._core.quantile import Quantile
 from .._core.warn import warn
+from .._kinds.quantile import Quantile
 from .._lookup.quantiles import QuantileTable
 from .._lookup.shelf import SHELF
 from .ways import argument_names, ways

@@ -8,15 +8,15 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Unpack
 
+from .._core.errors import LimitError, OutsideTableError
+from .._core.level import Level, Levels, complement, exact
+from .._core.parameters import Parameter, plain_alpha, show
+from .._core.progress import progress_line
+from .._core.types import Requirement, Size
 from .._lookup.shelf import SHELF
 from . import shortcuts
 from .constant import METHODS, Constant, Explanation, Options
-from .errors import LimitError, OutsideTableError
-from .level import Level, Levels, complement, exact
-from .parameters import Parameter, plain_alpha, show
-from .progress import progress_line
 from .quantile import Quantile
-from .types import Requirement, Size
 
 MAX_NORMAL_N = 10**15
 

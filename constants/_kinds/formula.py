@@ -8,11 +8,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from .._core.errors import LimitError
+from .._core.level import Level, Levels
+from .._core.parameters import Parameter, plain_alpha
+from .._core.types import ClosedForm
 from .constant import Continuous, Explanation, Options
-from .errors import LimitError
-from .level import Level, Levels
-from .parameters import Parameter, plain_alpha
-from .types import ClosedForm
 
 # Rounding, at its worst: through the exponential of a level near 1e-300.
 _ERROR = 1e-12

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .._core.errors import ConstantsError
 from .._core.parameters import show
-from .._core.quantile import Quantile
+from .._kinds.quantile import Quantile
 from .._lookup.fit import Fit
 from .._lookup.quantiles import QuantileTable
 from .._version import __version__

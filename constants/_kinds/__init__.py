@@ -1,0 +1,1 @@
+"""The kinds of constant, which join a table to a solver."""
