@@ -1,11 +1,14 @@
-"""Writing a table: a row for each cell in CSV and JSON, and a printed layout in the rest."""
+"""A table of a constant: a row for each cell in CSV and JSON, and a printed layout in the rest."""
 
 from __future__ import annotations
 
 from typing import Any, NamedTuple
 
 from .._core.parameters import show
-from .query import as_json_text
+from .._tabular import grid, tex
+from .._tabular.grid import aligned as aligned
+from .._tabular.grid import markdown as markdown
+from .._tabular.strict_json import as_json
 
 FORMATS = ("text", "csv", "markdown", "latex", "json")
 
@@ -24,45 +27,21 @@ def render(style: str, name: str, axes: dict[str, list[Any]], cells: list[Writte
     """Return the table in one of the `FORMATS`."""
     quantities = list(next(cell.numbers for cell in cells if cell.numbers))
     if style == "json":
-        return as_json_text(
-            [
-                dict(zip(axes, point, strict=True)) | {q: float(n) for q, n in numbers.items()}
-                for point, numbers in cells
-            ]
-        )
+        records = [
+            dict(zip(axes, point, strict=True)) | {q: float(n) for q, n in numbers.items()}
+            for point, numbers in cells
+        ]
+        return as_json(records, terse=True)
     if style == "csv":
         rows = [[*map(_label, p), *(n.get(q, "") for q in quantities)] for p, n in cells]
-        return "\n".join(",".join(row) for row in [[*axes, *quantities], *rows])
+        return grid.csv_lines([[*axes, *quantities], *rows]).removesuffix("\n")
     fixed = (f"{key} = {_label(v[0])}" for key, v in axes.items() if len(v) == 1 and v != [None])
     title = ", ".join([name, *fixed])
     rows = _pivot(axes, cells, quantities)
-    if style == "markdown":
-        return f"{title}\n\n{markdown(rows)}"
-    return _latex(title, rows) if style == "latex" else f"{title}\n\n{aligned(rows)}"
-
-
-def aligned(rows: list[list[str]], left: int = 0) -> str:
-    """Return rows as plain columns, the first `left` of them flush left."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    justify = [str.ljust] * left + [str.rjust] * (len(widths) - left)
-    return "\n".join(
-        "  ".join(f(text, width) for f, text, width in zip(justify, row, widths, strict=True))
-        for row in rows
-    )
-
-
-def markdown(rows: list[list[str]], left: int = 0) -> str:
-    """Return a heading and rows as a Markdown table, the first `left` columns flush left."""
-    rule = ["---"] * left + ["---:"] * (len(rows[0]) - left)
-    return "\n".join(f"| {' | '.join(row)} |" for row in [rows[0], rule, *rows[1:]])
-
-
-def _latex(title: str, rows: list[list[str]]) -> str:
-    def line(row: list[str]) -> str:
-        return " & ".join(row).replace("inf", r"$\infty$") + r" \\"
-
-    head = [f"% {title}", rf"\begin{{tabular}}{{{'r' * len(rows[0])}}}", r"\hline", line(rows[0])]
-    return "\n".join([*head, r"\hline", *map(line, rows[1:]), r"\hline", r"\end{tabular}"])
+    if style == "latex":
+        rows = [[tex.escaped(cell).replace("inf", r"$\infty$") for cell in row] for row in rows]
+        return grid.latex(rows, comment=title)
+    return f"{title}\n\n{markdown(rows) if style == 'markdown' else aligned(rows)}"
 
 
 def _pivot(

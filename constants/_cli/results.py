@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import json
-import math
 import os
+import sys
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._core.errors import DomainError
+from .._tabular.grid import without_controls
+from .._tabular.labelled import comma_separated
+from .._tabular.strict_json import as_json as as_json
 from ..procedures._report.display import Tabular, extra
-from ..procedures._report.exports import comma_separated
 
 STYLES = ("text", "csv", "json", "markdown", "latex")
 
-_FACTS = ("procedure", "quantity", "confidence", "guaranteed", "critical", "subset")
+_FACTS = ("procedure", "quantity", "confidence", "guaranteed", "caveat", "critical", "subset")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +37,12 @@ class _Letters(Tabular):
 
 
 def written(result: Any, style: str, with_letters: bool) -> str:
-    """Return a result in one of the `STYLES`."""
+    """Return a result in one of the `STYLES`. Only a file or a pipe gets control characters."""
+    output = _in_style(result, style, with_letters)
+    return without_controls(output) if sys.stdout.isatty() else output
+
+
+def _in_style(result: Any, style: str, with_letters: bool) -> str:
     if with_letters and not hasattr(result, "letters"):
         raise DomainError("--letters needs comparisons of all pairs, such as tukey-kramer's")
     letters = result.letters() if with_letters else {}
@@ -58,44 +64,18 @@ def written(result: Any, style: str, with_letters: bool) -> str:
     return "\n\n".join(text.removesuffix("\n") for text in texts)
 
 
-def as_json(record: Any) -> str:
-    """Return strict JSON, in which infinity is "inf" and what is undefined is null."""
-    return json.dumps(_plain(record), allow_nan=False)
-
-
 def save_plot(result: Any, path: str) -> None:
     """Draw a result into a file, whose ending gives the format."""
     if not hasattr(result, "plot"):
         raise DomainError("--plot needs intervals or tests, and this procedure gives neither")
+    # Others, such as PGF, would hand the labels to TeX.
+    if os.path.splitext(path)[1].lower() not in (".png", ".pdf", ".svg", ".eps", ".jpg", ".tiff"):
+        raise DomainError(f"--plot must end in .png, .pdf, .svg, .eps, .jpg or .tiff; got {path!r}")
     extra("matplotlib", "plot").use("agg")  # it needs no display
     figure = result.plot().figure
     try:
-        # Others, such as PGF, would hand the labels to TeX.
-        if os.path.splitext(path)[1].lower() not in (
-            ".png",
-            ".pdf",
-            ".svg",
-            ".eps",
-            ".jpg",
-            ".tiff",
-        ):
-            raise DomainError(
-                f"--plot must end in .png, .pdf, .svg, .eps, .jpg or .tiff; got {path!r}"
-            )
         figure.savefig(path, dpi=150)
     except OSError as error:
         raise DomainError(f"{path!r} cannot be written: {error.strerror}") from None
     finally:
         extra("matplotlib.pyplot", "plot").close(figure)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {name: _plain(each) for name, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from ._layout import markdown_table, plain_table
+from .._tabular.grid import Rows, aligned, csv_lines, markdown
 from ._printed import TABLES
 
 _MARKS = {"agrees": " ", "wasteful": "+", "misses the guarantee": "!"}
@@ -67,17 +68,17 @@ class Comparison:
         return tuple(cell for cell in self.cells if cell.verdict != "agrees")
 
     def __repr__(self) -> str:
-        return self._report(plain_table)
+        return self._report(aligned)
 
     def to_markdown(self) -> str:
         """Return the table and its differences as Markdown."""
-        return self._report(markdown_table)
+        return self._report(partial(markdown, pad=True))
 
     def to_csv(self) -> str:
         """Return a header and one row for each cell, with values rounded as printed."""
         rows = [(*TABLES[self.name].axes, *_Written._fields[1:])]
         rows += [(*cell.labels, *cell[1:]) for cell in self._written()]
-        return "".join(",".join(row) + "\n" for row in rows)
+        return csv_lines(rows)
 
     def _written(self) -> Iterator[_Written]:
         table = TABLES[self.name]
@@ -86,20 +87,20 @@ class Comparison:
             computed = f"{cell.computed:.{table.decimals}f}"
             yield _Written(labels, cell.verdict, achieved, printed, computed)
 
-    def _report(self, lay_out: Callable[[list[list[str]]], str]) -> str:
+    def _report(self, lay_out: Callable[[Rows, int], str]) -> str:
         table, cells = TABLES[self.name], list(self._written())
         grid = [[*table.axes[:2], *(f"{label} " for label in table.columns.split())]]
         grid[0][2] = f"{table.axes[2]} = {grid[0][2]}"
         for labels, row in groupby(cells, key=lambda cell: cell.labels[:2]):
             grid.append([*labels, *(cell.computed + _MARKS[cell.verdict] for cell in row)])
-        parts = [f"{table.title}, recomputed", lay_out(grid), self._summary()]
+        parts = [f"{table.title}, recomputed", lay_out(grid, 0), self._summary()]
 
         differences = [[*table.axes, "printed", "computed", "verdict"]]
         for cell in cells:
             if cell.verdict != "agrees":
                 verdict = cell.verdict + (f": P(CS) = {cell.achieved}" if cell.achieved else "")
                 differences.append([*cell.labels, cell.printed, cell.computed, verdict])
-        return "\n\n".join([*parts, lay_out(differences)] if self.differences else parts)
+        return "\n\n".join([*parts, lay_out(differences, -1)] if self.differences else parts)
 
     def _summary(self) -> str:
         if not self.differences:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from .._core.parameters import show
-from ._layout import markdown_table, plain_table
+from .._tabular.grid import Rows, aligned, csv_lines, markdown
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,22 +36,22 @@ class Table:
     decimals: int
 
     def __repr__(self) -> str:
-        return self._page(plain_table)
+        return self._page(aligned)
 
     def to_markdown(self) -> str:
         """Return the table as Markdown."""
-        return self._page(markdown_table)
+        return self._page(partial(markdown, pad=True))
 
     def to_csv(self) -> str:
         """Return a header and one row for each cell, with values rounded as shown."""
         rows = [(*self.arguments, "value")]
         rows += [(*map(show, point), self._written(point)) for point in self.values]
-        return "".join(",".join(row) + "\n" for row in rows)
+        return csv_lines(rows)
 
     def _written(self, point: tuple[float, ...]) -> str:
         return f"{self.values[point]:.{self.decimals}f}" if point in self.values else "-"
 
-    def _page(self, lay_out: Callable[[list[list[str]]], str]) -> str:
+    def _page(self, lay_out: Callable[[Rows], str]) -> str:
         *down, across = self.arguments
         first, *others = columns = sorted({point[-1] for point in self.values})
         grid = [[*down, f"{across} = {show(first)}", *map(show, others)]]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import unicodedata
 from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..._core.types import Floats
+from ..._tabular.grid import width as width
 
 _DIGITS = 5
 # A number that its column's decimals would leave fewer than two digits gets three of its own.
@@ -31,22 +31,6 @@ def text(label: Hashable) -> str:
 def quoted(label: Hashable) -> str:
     """Return a label so that text differs from a number, and its ends can be seen."""
     return text(repr(label) if isinstance(label, str) else label)
-
-
-def width(cell: str) -> int:
-    """Return the columns that a terminal gives to some text."""
-    if cell.isascii():
-        return len(cell)
-    spacing = [c for c in unicodedata.normalize("NFC", cell) if unicodedata.category(c) != "Mn"]
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)
-
-
-def justified(cells: list[str], left: bool) -> list[str]:
-    """Pad the cells of a column to one width."""
-    widths = [width(cell) for cell in cells]
-    widest = max(widths)
-    padded = zip(cells, (" " * (widest - own) for own in widths), strict=True)
-    return [cell + pad if left else pad + cell for cell, pad in padded]
 
 
 def formatted(columns: Mapping[str, Any]) -> dict[str, list[str]]:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._core.errors import ConstantsError
+from ..._tabular.labelled import LabelledTable, comma_separated
 from .._data.inputs import Labels
 from .cells import formatted, quoted
 from .cells import text as text
-from .exports import Table, comma_separated
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -90,12 +90,12 @@ class Tabular(ABC):
     def _names(self, labels: Labels) -> list[str]:
         return distinct_names(labels)
 
-    def _table(self, rows: int | None = None) -> Table:
+    def _table(self, rows: int | None = None) -> LabelledTable:
         names = self._names(self.labels[:rows])
         cells = formatted({title: values[:rows] for title, values in self._columns().items()})
         more = len(self.labels) - len(names)
         footer = f"... and {more:,} more rows, which print() shows" if more else ""
-        return Table(self._heading(), names, cells, footer)
+        return LabelledTable(self._heading(), names, cells, footer)
 
 
 def distinct_names(labels: Labels, name: Callable[[Hashable], str] = text) -> list[str]:
