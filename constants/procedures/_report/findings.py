@@ -56,6 +56,17 @@ class Findings(Tabular):
     estimate: Floats
     confidence: float | None
     guaranteed: bool
+    caveat: str | None
+
+    def __post_init__(self) -> None:
+        """Decide `guaranteed`: a result is guaranteed exactly when it has no caveat."""
+        super().__post_init__()
+        caveat = self.caveat or (None if self.guaranteed else "the level is not proven")
+        vars(self).update(caveat=caveat, guaranteed=caveat is None)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # an older pickle has no caveat
 
     def __len__(self) -> int:
         return len(self.labels)

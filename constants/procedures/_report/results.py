@@ -40,6 +40,8 @@ class Intervals(Findings):
     guaranteed : bool
         Whether the confidence is proven under the procedure's assumptions. It is False for
         approximations, such as Welch's and the large-sample ones.
+    caveat : str or None
+        Why the result is not guaranteed, or None if it is.
     pvalue, stderr, df : ndarray or None
         The p-value of no difference, the standard error and its degrees of freedom, where defined.
     statistic, reject : ndarray
@@ -59,7 +61,8 @@ class Intervals(Findings):
     high: Floats
     confidence: float | None
     critical: float | Floats | None
-    guaranteed: bool
+    guaranteed: bool = True
+    caveat: str | None = None
     pvalue: Floats | None = None
     stderr: Floats | None = None
     df: Floats | None = None
@@ -207,6 +210,8 @@ class Stepwise(Findings):
         Whether it does so at the level asked for.
     guaranteed : bool
         Whether the chance of any false rejection is proven to be at most α.
+    caveat : str or None
+        Why the result is not guaranteed, or None if it is.
 
     See Also
     --------
@@ -223,7 +228,8 @@ class Stepwise(Findings):
     pvalue: Floats
     reject: Flags
     confidence: float
-    guaranteed: bool
+    guaranteed: bool = True
+    caveat: str | None = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the means with their letters for all pairs, and otherwise the estimates."""
