@@ -18,10 +18,10 @@ from scipy.stats import rv_continuous
 
 from .._core.types import Floats
 from .._kinds.quantile import Quantile
-from .._solve.numerics.distribution import MIN_ALPHA
+from .._numerics.limits import MIN_ALPHA
+from .._numerics.student import NORMAL_DF
 from .._solve.numerics.log_odds import LogOdds
 from .._solve.numerics.mixture import Mixture
-from .._solve.numerics.student import NORMAL_DF
 
 if TYPE_CHECKING:
     from numpy.random import Generator

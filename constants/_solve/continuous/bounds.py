@@ -9,7 +9,7 @@ from scipy.special import exprel
 
 from ..._core.errors import LimitError
 from ..._core.types import ClosedForm, Floats
-from ..numerics.student import (
+from ..._numerics.student import (
     NARROW,
     student_narrow_quantile,
     student_quantile,

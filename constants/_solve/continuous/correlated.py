@@ -20,9 +20,9 @@ from ..._core.errors import ConvergenceError, LimitError
 from ..._core.level import Level
 from ..._core.progress import pulse
 from ..._core.types import Estimate, Floats
-from ..numerics.distribution import MIN_ALPHA, MIN_CONFIDENCE, UNDERFLOW
-from ..numerics.student import student_quantile
-from .correlated_estimators import SMOOTH_THRESHOLD, Estimator, Maximum
+from ..._numerics.limits import MIN_ALPHA, MIN_CONFIDENCE, UNDERFLOW
+from ..._numerics.qmc.estimators import SMOOTH_THRESHOLD, Estimator, Maximum
+from ..._numerics.student import student_quantile
 
 MAX_DIMENSION = 500
 # Work grows almost as the inverse square of these, so each further digit costs up to 100 times.

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from ..._core.errors import ConvergenceError
 from ..._core.level import Level
 from ..._core.types import Estimate
-from ..numerics.distribution import UNDERFLOW
+from ..._numerics.limits import UNDERFLOW
 from .dalal_density import LOST_DEPTH, Density, log_norm_density
 
 TOLERANCE = 1e-8

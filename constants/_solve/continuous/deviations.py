@@ -28,9 +28,9 @@ from scipy.special import erf, erfcx, ndtr, roots_legendre, wofz
 
 from ..._core.level import exact
 from ..._core.types import Floats
+from ..._numerics.normal import BULK, DEEP, density, extreme
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE
 from ..numerics.fitted import LAST_DEVIATE, Fitted, Odds
-from ..numerics.normal import BULK, DEEP, density, extreme
-from ..numerics.quadrature import NEGLIGIBLE_SHARE
 
 Numbers: TypeAlias = np.ndarray[Any, Any]  # real or complex
 

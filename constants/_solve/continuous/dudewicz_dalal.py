@@ -14,10 +14,10 @@ import numpy as np
 
 from ..._core.level import Level
 from ..._core.types import Floats
+from ..._numerics.normal import VANISHES, extreme, from_log, least_probability
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE, panels
+from ..._numerics.student import NORMAL_DF, student_log_density, student_quantile, student_tail
 from ..numerics.distribution import Distribution, Grid, Sums
-from ..numerics.normal import VANISHES, extreme, from_log, least_probability
-from ..numerics.quadrature import NEGLIGIBLE_SHARE, panels
-from ..numerics.student import NORMAL_DF, student_log_density, student_quantile, student_tail
 from .rinott import balanced
 
 # How far h may move on one grid: a small part of a panel, so that f stays resolved as it shifts.

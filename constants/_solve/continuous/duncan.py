@@ -16,11 +16,11 @@ from scipy.special import erf, logsumexp
 from ..._core.errors import LimitError
 from ..._core.level import Level
 from ..._core.types import Estimate, Floats
-from ..numerics.chi import excesses, log_peak
-from ..numerics.distribution import MIN_CONFIDENCE
-from ..numerics.normal import BULK, VANISHES, density, extreme, log_within
-from ..numerics.quadrature import NEGLIGIBLE_SHARE
-from ..numerics.student import NORMAL_DF
+from ..._numerics.chi import excesses, log_peak
+from ..._numerics.limits import MIN_CONFIDENCE
+from ..._numerics.normal import BULK, VANISHES, density, extreme, log_within
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE
+from ..._numerics.student import NORMAL_DF
 from .studentized_range import StudentizedRange
 
 # Across the window of a peak, these many nodes are seven to a deviation.

@@ -20,8 +20,8 @@ from ..._core.errors import LimitError
 from ..._core.level import Level, exact
 from ..._core.progress import pulse
 from ..._core.types import Floats
-from ..numerics.normal import BULK, DEEP, density, extreme, from_log, log_within, rough_maximum
-from ..numerics.quadrature import PANEL_NODES, Quadrature, even_trapezoid, panels, trapezoid
+from ..._numerics.normal import BULK, DEEP, density, extreme, from_log, log_within, rough_maximum
+from ..._numerics.quadrature import PANEL_NODES, Quadrature, even_trapezoid, panels, trapezoid
 from ..numerics.studentized import Studentized
 
 # Each distinct factor costs one pass over the whole grid.

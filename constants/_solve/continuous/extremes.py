@@ -16,9 +16,9 @@ from scipy.special import log_ndtr
 
 from ..._core.level import exact
 from ..._core.types import Floats, Integers
-from ..numerics.log_integral import log_complement, log_integrals
+from ..._numerics.log_integral import log_complement, log_integrals
+from ..._numerics.normal import extreme
 from ..numerics.log_odds import LogOdds
-from ..numerics.normal import extreme
 
 # The fit's ends. Below the first, F is a pure power of w but for a share of w². Past the second,
 # log(1 - F) is a parabola but for a share of log(w) / w², and below -1e9.

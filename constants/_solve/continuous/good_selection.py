@@ -15,12 +15,12 @@ import numpy as np
 from scipy.special import erf, erfc
 
 from ..._core.level import Level
-from ..numerics.chi import Features, chi
+from ..._numerics.chi import Features, chi
+from ..._numerics.normal import from_log, least_probability
+from ..._numerics.student import student_quantile
 from ..numerics.distribution import Distribution, Grid, Sums
 from ..numerics.log_variance import LogVariance
-from ..numerics.normal import from_log, least_probability
 from ..numerics.rescaled import Rescaled
-from ..numerics.student import student_quantile
 
 # The factor by which w may move on one grid. It only widens the window a little.
 _REACH = 1.5

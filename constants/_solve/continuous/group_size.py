@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from ..._core.errors import LimitError
 from ..._core.level import Level
-from ..numerics.chi import log_peak
+from ..._numerics.chi import log_peak
 from .power import Comparison, covering, rejection
 
 # Here one more observation still adds more power than the constant's error could.

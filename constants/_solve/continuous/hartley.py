@@ -16,10 +16,11 @@ from numpy.polynomial.legendre import leggauss
 
 from ..._core.level import Level
 from ..._core.types import Floats
-from ..numerics.distribution import MIN_CONFIDENCE, Distribution, Grid, Sums
+from ..._numerics.limits import MIN_CONFIDENCE
+from ..._numerics.normal import extreme, rough_maximum
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE, Quadrature, stretched_trapezoid
+from ..numerics.distribution import Distribution, Grid, Sums
 from ..numerics.log_variance import LogVariance
-from ..numerics.normal import extreme, rough_maximum
-from ..numerics.quadrature import NEGLIGIBLE_SHARE, Quadrature, stretched_trapezoid
 from ..numerics.rescaled import Rescaled
 
 # One grid serves ranges within this of its own, which moves the largest V by half as much.

@@ -17,9 +17,9 @@ from numpy.polynomial.chebyshev import chebvander
 from ..._core.errors import ConvergenceError
 from ..._core.level import Level
 from ..._core.types import Estimate, Floats
-from ..numerics.discrete_gauss import discrete_gauss
+from ..._numerics.discrete_gauss import discrete_gauss
+from ..._numerics.quadrature import MAX_HALVINGS, SETTLED_GAP
 from ..numerics.distribution import TOLERANCE
-from ..numerics.quadrature import MAX_HALVINGS, SETTLED_GAP
 from .equicoordinate import Factor, ProductCorrelation
 
 # From this many distinct loadings, a series costs less than the rows that it replaces.

@@ -17,10 +17,11 @@ from scipy.special import betainc, betaincc
 
 from ..._core.level import Level
 from ..._core.types import Floats
-from ..numerics.distribution import MIN_CONFIDENCE, UNDERFLOW, Grid, Sums
-from ..numerics.normal import from_log
-from ..numerics.quadrature import NEGLIGIBLE_SHARE, SETTLED_GAP, panels
-from ..numerics.student import student_log_density, student_quantile, student_tail
+from ..._numerics.limits import MIN_CONFIDENCE, UNDERFLOW
+from ..._numerics.normal import from_log
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE, SETTLED_GAP, panels
+from ..._numerics.student import student_log_density, student_quantile, student_tail
+from ..numerics.distribution import Grid, Sums
 from .dudewicz_dalal import DudewiczDalal
 
 # How far h may move on one grid: a small part of the spread of the least of many.

@@ -23,9 +23,9 @@ from numpy.polynomial import chebyshev
 from scipy.special import log_ndtr, ndtr
 
 from ..._core.types import Floats
+from ..._numerics.normal import BULK, DEEP, density, extreme, log_within
+from ..._numerics.quadrature import trapezoid
 from ..numerics.fitted import LAST_DEVIATE, Fitted, Odds
-from ..numerics.normal import BULK, DEEP, density, extreme, log_within
-from ..numerics.quadrature import trapezoid
 
 # First edges for a fit, in deviations. Tuned so that few panels need halving.
 _EDGES = (0.0, 2.0, 4.0, 7.0, 12.0, 21.0, LAST_DEVIATE)

@@ -19,10 +19,10 @@ from scipy.special import ndtr
 
 from ..._core.errors import ConvergenceError, LimitError
 from ..._core.types import Floats
-from ..numerics.chi import Features, chi, excesses, log_peak
-from ..numerics.discrete_gauss import discrete_gauss
-from ..numerics.normal import BULK, density, extreme
-from ..numerics.quadrature import (
+from ..._numerics.chi import Features, chi, excesses, log_peak
+from ..._numerics.discrete_gauss import discrete_gauss
+from ..._numerics.normal import BULK, density, extreme
+from ..._numerics.quadrature import (
     MAX_HALVINGS,
     NEGLIGIBLE_SHARE,
     SETTLED_GAP,

@@ -16,11 +16,11 @@ from scipy.special import ndtr
 
 from ..._core.level import Level
 from ..._core.types import Floats
-from ..numerics.chi import Chi, Features, chi, reach
+from ..._numerics.chi import Chi, Features, chi, reach
+from ..._numerics.normal import VANISHES, extreme, from_log, least_probability, rough_maximum
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE
+from ..._numerics.student import student_quantile
 from ..numerics.distribution import Distribution, Grid, Sums
-from ..numerics.normal import VANISHES, extreme, from_log, least_probability, rough_maximum
-from ..numerics.quadrature import NEGLIGIBLE_SHARE
-from ..numerics.student import student_quantile
 
 # Below this value of h S, the integrand is as smooth as a short power series.
 _SMOOTH_BELOW = 0.2

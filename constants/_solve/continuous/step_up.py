@@ -24,17 +24,17 @@ from ..._core.errors import ConvergenceError, DomainError, LimitError
 from ..._core.level import Level, exact
 from ..._core.progress import pulsing
 from ..._core.types import Estimate, Floats
-from ..numerics.chi import Features, chi
-from ..numerics.distribution import TOLERANCE
-from ..numerics.normal import BULK, density, extreme
-from ..numerics.quadrature import (
+from ..._numerics.chi import Features, chi
+from ..._numerics.normal import BULK, density, extreme
+from ..._numerics.quadrature import (
     NEGLIGIBLE_SHARE,
     SETTLED_GAP,
     even_trapezoid,
     relative_error,
     trapezoid,
 )
-from ..numerics.student import student_quantile
+from ..._numerics.student import student_quantile
+from ..numerics.distribution import TOLERANCE
 
 # The mesh grows with log(1 / α), and the test has no use for a level past the median.
 MIN_ALPHA, MAX_ALPHA = 1e-30, 0.5

@@ -13,9 +13,9 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from ..._core.level import Level
 from ..._core.types import Floats
-from ..numerics.distribution import MIN_CONFIDENCE
-from ..numerics.normal import BULK, DEEP, density, extreme, log_within, rough_maximum
-from ..numerics.quadrature import NEGLIGIBLE_SHARE, trapezoid
+from ..._numerics.limits import MIN_CONFIDENCE
+from ..._numerics.normal import BULK, DEEP, density, extreme, log_within, rough_maximum
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE, trapezoid
 from ..numerics.studentized import Studentized
 
 

@@ -1,1 +1,1 @@
-"""Quadrature, roots, and the distributions that the integrals are made of."""
+"""The kinds of distribution that the solvers are built on."""

@@ -11,17 +11,12 @@ from ..._core.errors import ConvergenceError, LimitError
 from ..._core.level import Level
 from ..._core.progress import pulse
 from ..._core.types import Estimate, Floats
-from .quadrature import MAX_HALVINGS, SETTLED_GAP, relative_error
-from .root import increasing_root
+from ..._numerics.limits import MIN_ALPHA, MIN_CONFIDENCE, UNDERFLOW
+from ..._numerics.quadrature import MAX_HALVINGS, SETTLED_GAP, relative_error
+from ..._numerics.root import increasing_root
 
 # A settled integral is bounded to about SETTLED_GAP^1.6 = 2e-13; the rest is room for the slope.
 TOLERANCE = 1e-11
-# Leaves the negligible share of alpha, and of each node, well clear of UNDERFLOW.
-MIN_ALPHA = 1e-250
-# Windows for P(X <= x) are cut for this level, so a smaller one would widen them all.
-MIN_CONFIDENCE = 1e-12
-# Below this, products of weights and values underflow and a probability loses its digits.
-UNDERFLOW = 1e-290
 
 # About ten units of rounding, for each unit of the exponent.
 _ROUNDING = 2e-15

@@ -18,9 +18,9 @@ from ..._core.errors import ConvergenceError
 from ..._core.level import Level
 from ..._core.progress import pulsing
 from ..._core.types import Estimate, Floats
-from .distribution import MIN_CONFIDENCE, UNDERFLOW
-from .normal import rough_maximum
-from .quadrature import NEGLIGIBLE_SHARE
+from ..._numerics.limits import MIN_CONFIDENCE, UNDERFLOW
+from ..._numerics.normal import rough_maximum
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE
 from .studentized import Studentized
 
 # From the nodes of one panel, rising, to P(W > w) and P(W <= w), each with relative accuracy.

@@ -15,7 +15,7 @@ from scipy.special import log_expit
 
 from ..._core.errors import ConvergenceError
 from ..._core.types import Floats
-from .log_integral import log_complement
+from ..._numerics.log_integral import log_complement
 
 _DEGREE = 23
 _POINTS = chebyshev.chebpts2(_DEGREE + 1)

@@ -13,9 +13,9 @@ from numpy.polynomial.polynomial import polyval
 from scipy.special import gammainc, gammaincc, ndtr
 
 from ..._core.types import Floats
-from .chi import excesses, log_peak
-from .normal import VANISHES, density
-from .student import NORMAL_DF
+from ..._numerics.chi import excesses, log_peak
+from ..._numerics.normal import VANISHES, density
+from ..._numerics.student import NORMAL_DF
 
 # SciPy's series run out of terms from about a = 60,000. From here Temme's (1979) is good to 1e-14.
 _LARGE = 2e4

@@ -13,10 +13,10 @@ from scipy.special import log_expit
 
 from ..._core.errors import ConvergenceError
 from ..._core.types import Floats, Integers
-from .chi import excesses, log_peak
-from .log_integral import log_integrals
+from ..._numerics.chi import excesses, log_peak
+from ..._numerics.log_integral import log_integrals
+from ..._numerics.student import NORMAL_DF, student_log_density
 from .log_odds import LogOdds, gauss
-from .student import NORMAL_DF, student_log_density
 
 # A window ends where the integrand has surely fallen by this much in its log: 40 for a negligible
 # share, and 10 for a density of log W, which may be above 1.

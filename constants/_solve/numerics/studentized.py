@@ -9,11 +9,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..._core.types import Floats
-from .chi import Chi, Features, chi, reach
-from .distribution import UNDERFLOW, Distribution, Grid, Sums
-from .normal import VANISHES, least_probability
-from .quadrature import NEGLIGIBLE_SHARE, SETTLED_GAP
-from .student import student_tail
+from ..._numerics.chi import Chi, Features, chi, reach
+from ..._numerics.limits import UNDERFLOW
+from ..._numerics.normal import VANISHES, least_probability
+from ..._numerics.quadrature import NEGLIGIBLE_SHARE, SETTLED_GAP
+from ..._numerics.student import student_tail
+from .distribution import Distribution, Grid, Sums
 
 # Rows of the inner integral taken at once, which bounds the memory.
 _ROWS = 256

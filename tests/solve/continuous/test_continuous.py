@@ -13,10 +13,10 @@ import constants
 from constants import tail
 from constants._core.level import Level
 from constants._core.types import Estimate
-from constants._solve.numerics import quadrature
+from constants._numerics import quadrature
+from constants._numerics.root import increasing_root
+from constants._numerics.student import student_quantile, student_tail
 from constants._solve.numerics.distribution import Distribution, Grid, Sums
-from constants._solve.numerics.root import increasing_root
-from constants._solve.numerics.student import student_quantile, student_tail
 
 SOLVE = {"method": "solve"}
 ALPHAS = [1e-250, 1e-100, 1e-15, 0.05, 0.5, 0.999]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import constants
-from constants._solve.numerics.student import student_tail
+from constants._numerics.student import student_tail
 
 SMALL = np.array([1e-300, 1e-16, 1e-10, 1e-8, 1e-6, 9.9e-5, 1.01e-4, 1e-2])
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.types import Flags, Floats
+from .._core.types import Flags, Floats
 from .quadrature import NEGLIGIBLE_SHARE, Quadrature, stretched_trapezoid
 from .student import NORMAL_DF
 

@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.errors import ConvergenceError
-from ..._core.types import Floats, Integers
+from .._core.errors import ConvergenceError
+from .._core.types import Floats, Integers
 
 _INTERVALS = 32
 # With this gap the finer rule is at rounding where the function is smooth, and within 1e-11 even

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..._core.types import Floats
+from .._core.types import Floats
 
 
 def discrete_gauss(points: Floats, masses: Floats, count: int) -> tuple[Floats, Floats]:

@@ -8,8 +8,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from ..._core.errors import ConvergenceError
-from ..._core.types import Estimate
+from .._core.errors import ConvergenceError
+from .._core.types import Estimate
 
 # Strides cross the whole range in 13 steps and bisection takes about 60, so this is ample.
 _MAX_STEPS = 200

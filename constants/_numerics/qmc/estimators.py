@@ -19,7 +19,7 @@ from scipy import linalg, special
 
 from ..._core.forks import cached_property
 from ..._core.types import Floats
-from ..numerics.student import student_tail
+from ..student import student_tail
 
 Estimator: TypeAlias = Callable[[Floats], Floats]
 

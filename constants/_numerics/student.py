@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaln, cython_special, gamma, ndtr, ndtri, stdtr, stdtrit
 
-from ..._core.errors import ConvergenceError
-from ..._core.types import Floats
+from .._core.errors import ConvergenceError
+from .._core.types import Floats
 
 # Past this, t and the normal agree to rounding, even in the last tail that a double can hold.
 NORMAL_DF = 1e24

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.types import Floats
+from .._core.types import Floats
 
 # The share of an integral that a window may leave out: a tenth of the rounding of a double. The gap
 # checks steps only, so windows must come from bounds.

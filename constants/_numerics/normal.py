@@ -7,9 +7,9 @@ import math
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from ..._core.level import Level
-from ..._core.types import Floats
-from .distribution import MIN_CONFIDENCE, UNDERFLOW
+from .._core.level import Level
+from .._core.types import Floats
+from .limits import MIN_CONFIDENCE, UNDERFLOW
 from .quadrature import NEGLIGIBLE_SHARE
 from .student import student_tail
 

@@ -1,0 +1,1 @@
+"""General numerical tools, which the solvers, the builder and the procedures share."""

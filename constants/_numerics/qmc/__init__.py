@@ -1,0 +1,1 @@
+"""Quasi-Monte Carlo for the largest of t statistics with any correlation."""
