@@ -40,7 +40,8 @@ class LabelledTable(NamedTuple):
     def latex(self) -> str:
         """Return a tabular that needs no package, under a comment that holds the heading."""
         rows = grid.padded(self._rows(tex.escaped, tex.number), left=1)
-        return grid.latex(rows, left=1, comment=tex.escaped(self.heading)) + "\n"
+        note = tex.engine_note("".join(row[0] for row in rows))
+        return grid.latex(rows, left=1, comment=f"{tex.comment(self.heading)}\n{note}") + "\n"
 
     def html(self) -> str:
         """Return a table whose classes keep a notebook from typesetting what lies between $s."""
