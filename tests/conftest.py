@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -57,3 +58,19 @@ def own_tables(tmp_path):
     (tmp_path / "own").mkdir()
     yield tmp_path / "own"
     constants.use_tables()
+
+
+@pytest.fixture
+def local_cluster(tmp_path):
+    """Make a Dask `LocalCluster` that listens on loopback only. Use it in a `with`."""
+    distributed = pytest.importorskip("distributed")
+    # The scheduler and each worker serve HTTP even without a dashboard. In distributed 2024.8
+    # they do so on every interface, whatever `host` is, unless each is given an address.
+    return partial(
+        distributed.LocalCluster,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        threads_per_worker=1,
+        local_directory=tmp_path,
+    )

@@ -13,7 +13,8 @@ import pytest
 import constants
 from constants._builder import cluster
 
-distributed = pytest.importorskip("distributed")
+pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")  # which distributed brings
 
 ROOT = Path(__file__).parents[2]
 BUILD = ["build", "multinomial-n", "-k", "2", "--theta", "4", "--confidence", "0.85"]
@@ -50,11 +51,28 @@ def serve(tmp_path):
 
 
 @pytest.fixture
-def address():
+def address(local_cluster):
     """A scheduler in this process, with no workers. It gives up a task once one has died on it."""
-    options = {"scheduler_kwargs": {"allowed_failures": 0}, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", **options) as local:
+    with local_cluster(n_workers=0, scheduler_kwargs={"allowed_failures": 0}) as local:
         yield local.scheduler_address
+
+
+def listening(pid):
+    """Return the addresses at which a process of this test listens."""
+    sockets = psutil.Process(pid).net_connections("inet")
+    return {each.laddr for each in sockets if each.status == psutil.CONN_LISTEN}
+
+
+def test_the_clusters_of_these_tests_listen_on_loopback_only(local_cluster, serve):
+    before = listening(os.getpid())
+    with local_cluster(n_workers=1) as local, local.get_client() as client:
+        scheduler, address = serve()
+        worker, _ = serve(address)
+        with cluster.dask_cluster(local.scheduler_address):
+            for pid in os.getpid(), *client.run(os.getpid).values(), scheduler.pid, worker.pid:
+                addresses = listening(pid) - before
+                assert len(addresses) >= 2  # one for Dask's own messages, and one for HTTP
+                assert {each.ip for each in addresses} == {"127.0.0.1"}
 
 
 def test_a_scheduler_that_lacks_the_package(serve, run, tmp_path):

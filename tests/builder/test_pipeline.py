@@ -20,8 +20,8 @@ from constants._lookup.shelf import read_file
 
 ROOT = Path(__file__).parents[2]
 BUILD = [sys.executable, "-m", "constants", "build"]
-TINY = ["equicoordinate", "--rho=0.3", "--sides=1", "--k-max=3", "--df-min=500", "--alpha-min=0.05"]
-CELLS = ["multinomial-n0", "-k", "4", "--theta=1.55..2.45:0.1", "--confidence=0.86..0.94:0.02"]
+TINY = ["equicoordinate", "--rho=0.3", "--sides=2", "--k-max=3", "--df-min=500", "--alpha-min=0.05"]
+CELLS = ["multinomial-n0", "-k4,5", "--theta=1.55..2.45:0.1", "--confidence=0.86..0.94:0.02"]
 
 
 def kept_units(folder):
@@ -48,7 +48,7 @@ def tiny(tmp_path_factory):
 
 
 def test_lookups_use_a_table_of_ones_own(tiny, own_tables, python):
-    call = {"dim": 2, "df": 700, "rho": 0.3, "sides": 1, "alpha": 0.1}
+    call = {"dim": 2, "df": 700, "rho": 0.3, "sides": 2, "alpha": 0.1}
     solved = constants.explain("equicoordinate", **call)
     constants.use_tables(own_tables, tiny)
     found = constants.explain("equicoordinate", **call)
@@ -59,6 +59,7 @@ def test_lookups_use_a_table_of_ones_own(tiny, own_tables, python):
     assert python(program, CRITICAL_CONSTANTS_TABLES=tiny) == "table"
 
 
+@pytest.mark.slow
 def test_a_killed_build_harms_nothing_resumes_and_gives_the_same_bytes(tiny, own_tables):
     shutil.copytree(tiny, own_tables, dirs_exist_ok=True)
     command = [*BUILD, *TINY, "-o", own_tables, "--workers", "1", "--force"]
@@ -96,7 +97,7 @@ def test_verify_passes_a_good_table_and_writes_its_report(run, tiny, tmp_path):
         "verify", "--folder", tiny, "--points", 30, "--mpmath", 1, "--seed", 1, "--report", tmp_path
     )
     assert (status, "MISS" in output) == (0, False)
-    assert "equicoordinate_rho0.3_sides1" in (tmp_path / "errors.md").read_text()
+    assert "equicoordinate_rho0.3_sides2" in (tmp_path / "errors.md").read_text()
     assert (tmp_path / "errors.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -130,26 +131,26 @@ def test_verify_fails_on_a_miss(run, own_tables, fault):
     assert (status, fault in error) == (1, True)
 
 
-def test_a_dask_build_survives_the_death_of_a_worker(tmp_path, own_tables):
-    distributed = pytest.importorskip("distributed")
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": None,
-    }
-    with (
-        distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, local_directory=tmp_path, **options
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+@pytest.mark.slow
+def test_the_script_builds_a_continuous_table_that_verifies(run, tmp_path):
+    small = ["rinott", "--k-max=3", "--df-min=500", "--alpha-min=0.05"]
+    subprocess.run([sys.executable, ROOT / "build_tables.py", *small, "-o", tmp_path], check=True)
+    status, output, _ = run(
+        "verify", "--folder", tmp_path, "--points", 50, "--mpmath", 1, "--seed", 1
+    )
+    assert (status, "rinott" in output, "MISS" in output) == (0, True, False)
+
+
+@pytest.mark.slow
+def test_a_dask_build_survives_the_death_of_a_worker(local_cluster, tmp_path, own_tables):
+    with local_cluster(n_workers=2) as cluster, cluster.get_client() as client:
         workers = client.run(os.getpid)
         command = [*BUILD, *CELLS, "-o", own_tables, "--scheduler", cluster.scheduler_address]
         with subprocess.Popen(command) as build:
             wait_for(lambda: kept_units(own_tables), build)
             victim, done = next(iter(workers)), len(kept_units(own_tables))
             os.kill(workers[victim], 9)
-        assert (build.returncode, done < 50, victim in client.nthreads()) == (0, True, False)
+        assert (build.returncode, done < 100, victim in client.nthreads()) == (0, True, False)
 
     subprocess.run([*BUILD, *CELLS, "-o", tmp_path / "local"], check=True)
     assert contents(own_tables) == contents(tmp_path / "local")
