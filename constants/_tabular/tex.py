@@ -66,7 +66,7 @@ def escaped(words: str) -> str:
 
 def comment(words: str) -> str:
     """Return text for a comment, which any engine reads, so only its ASCII is escaped."""
-    return _LIGATURE.sub(r"\1{}", words.translate(str.maketrans(_SPECIAL)))
+    return _LIGATURE.sub(r"\1{}", "".join(_SPECIAL.get(c, c) for c in words))
 
 
 def engine_note(source: str) -> str:
