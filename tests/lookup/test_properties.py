@@ -106,20 +106,19 @@ def test_no_jump_between_patches_or_at_the_median(family):
 
 
 @each_family
-@pytest.mark.parametrize("varying", range(8))
+@pytest.mark.parametrize(
+    "varying",  # the NumPy kernel is slow for a scalar
+    [pytest.param(n, marks=() if instructions() else pytest.mark.slow) for n in range(8)],
+)
 def test_scalar_and_array_paths_agree(family, varying):
     table, generator = table_of(family), np.random.default_rng(varying)
     places = [point_at(family, shares) for shares in generator.random((900, 3)) ** 3]
     columns = np.transpose([[*(*point, 0)[:2], alpha] for point, alpha in places])
     *point, alpha = (c if varying >> axis & 1 else c[:1] for axis, c in enumerate(columns))
     x = generator.normal(3, 2, len(alpha))
-    # The NumPy kernel has one path for both, and is slow for a scalar.
-    chosen = slice(None, None, 1 if instructions() else 23)
     for function, last in [(table.values, alpha), (table.tails, x)]:
-        rows = list(np.broadcast(*point, last))[chosen]
-        one_by_one = [function(row[:2], row[2]).item() for row in rows]
-        together = function(point, last)[chosen]
-        np.testing.assert_allclose(together, one_by_one, rtol=1e-12, atol=1e-14)
+        one_by_one = [function(row[:2], row[2]).item() for row in np.broadcast(*point, last)]
+        np.testing.assert_allclose(function(point, last), one_by_one, rtol=1e-12, atol=1e-14)
 
 
 @given(df=dfs, alpha=alphas)
