@@ -15,7 +15,7 @@ from .._kinds.cases import rows
 from .._kinds.constant import Topic
 from .._kinds.families import DF_AXIS, Family, Member
 from .._kinds.quantile import Quantile
-from .correlations import EQUICORRELATED
+from .correlations import EQUICORRELATED, precise_common
 from .multivariate_t import EQUICOORDINATE
 
 if TYPE_CHECKING:
@@ -26,6 +26,14 @@ if TYPE_CHECKING:
 
 # Past this, a list of sizes is left to NumPy.
 _SHORT = 1000
+
+_TREATMENTS = a.Parameter(
+    "treatments",
+    "The number of groups besides the control, if all sizes are equal. Give df too.",
+    1,
+    whole=True,
+    limit=a.MAX_COUNT,
+)
 
 
 class _AgainstControl(Quantile):
@@ -103,6 +111,14 @@ DUNNETT = _AgainstControl(
     coverage="the tables cover equal sizes, if installed",
     cross_check=_check_groups,
     precise=_precise_dunnett,
+    equal_sizes=Quantile(
+        "dunnett",
+        [_TREATMENTS, a.DF, a.SIDES],
+        "--treatments 3 --df 20 --sides 2 --alpha 0.05",
+        lambda treatments, df, sides: EQUICORRELATED.family(0.5, sides).at(treatments + 1, df),
+        chosen_by=[a.SIDES],
+        precise=lambda treatments, **rest: precise_common(dim=treatments, rho=0.5, **rest),
+    ),
     cases=[
         *rows("sizes sides alpha",
               ([5, 3, 7, 9, 12], 1, 0.05), ([5, 3, 7, 9, 12], 2, 0.05),

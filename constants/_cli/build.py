@@ -26,7 +26,6 @@ from .._kinds.discrete import grid
 from .._kinds.families import Family
 from . import parsing
 from .options import flags, hyphenated
-from .table import MAX_CELLS
 
 
 def _limits(family: Family) -> list[Parameter]:
@@ -107,8 +106,8 @@ def _recipes(names: list[str], given: dict[str, str]) -> list[Recipe]:
         if not names or not any(p.name in given for p in parameters):
             return standard_recipe(name)
         lists = [take(p) for p in parameters]
-        if math.prod(map(len, lists)) > MAX_CELLS:
-            raise LimitError(f"a table is limited to {MAX_CELLS:,} cells; got more")
+        if math.prod(map(len, lists)) > parsing.MAX_CELLS:
+            raise LimitError(f"a table is limited to {parsing.MAX_CELLS:,} cells; got more")
         return SizeRecipe(name, grid(*lists))
 
     recipes: list[Recipe] = []

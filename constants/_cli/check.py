@@ -17,10 +17,10 @@ from .files.column import letters
 from .files.source import read_bytes
 from .files.table import read_table
 from .formats import aligned
-from .options import LazyGroup, hyphenated, options_of, parameters_of, read
+from .options import LazyGroup, all_parameters, form_named, hyphenated, options_of, read
 from .query import as_json_text
 from .reading import FILE_HELP, emit, form_options, format_option, option, take_form, tell
-from .typed import Typed, TypedTable, expected_names
+from .typed import Typed, TypedTable, expected_names, names_in
 
 _HELP = f"""List the cells of a table of {{}} that are not the exact value, rounded as typed.
 
@@ -50,14 +50,16 @@ def _check_command(name: str) -> click.Command | None:
 
     def run(file: str, style: str, round_up: bool, method: str = "auto", **flags: Any) -> int:
         form = take_form(flags)
-        given = {p.name: read(p, flags[p.name]) for p in parameters_of(constant) if flags[p.name]}
+        given = {p.name: read(p, flags[p.name]) for p in all_parameters(constant) if flags[p.name]}
         names = expected_names(constant)
         table = read_table(read_bytes(file), form, names, names_may_be_numbers=True)
+        across, down = flags["across"], flags["down"]
         try:
-            typed = TypedTable(constant, table, given, flags["across"], flags["down"])
+            checked = form_named(constant, {*given, *names_in(table, across, down)})
+            typed = TypedTable(checked, table, given, across, down)
         finally:
             tell(table.notes)
-        faults = _audit(constant, typed.cells, flags["quantity"], method, round_up)
+        faults = _audit(checked, typed.cells, flags["quantity"], method, round_up)
         emit(_report(style, faults, typed))
         return int(bool(faults))
 

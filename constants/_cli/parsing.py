@@ -10,6 +10,7 @@ from .._core.errors import DomainError, LimitError
 from .._core.level import exact
 
 MAX_LIST = 100_000
+MAX_CELLS = 100_000  # of a table that is printed or checked
 
 
 def number(name: str, text: str) -> float:

@@ -13,20 +13,21 @@ from .._catalog import NAMES, entry
 from .._core.errors import DomainError
 from .._kinds.constant import Constant, Continuous
 from . import parsing
-from .options import Documented, LazyGroup, options_of, parameters_of, read
+from .options import Documented, LazyGroup, form_given, options_of, parameters_of, read
 
 
 def constant_command(constant: Constant) -> click.Command:
     """Return the command that prints a constant."""
 
     def run(as_json: bool, method: str = "auto", digits: str | None = None, **texts: Any) -> None:
-        named = _named(constant, texts)
+        form = form_given(constant, texts)
+        named = _named(form, texts)
         if digits is not None:
-            record = _in_mpmath(constant, named, texts, parsing.number("digits", digits), method)
+            record = _in_mpmath(form, named, texts, parsing.number("digits", digits), method)
             text = " ".join(np.ravel(record["value"]))
         else:
-            compute = constant.explain if as_json else constant.value
-            result = compute(*_split(constant, named), method)
+            compute = form.explain if as_json else form.value
+            result = compute(*_split(form, named), method)
             record = vars(result) if as_json else {"value": result}
             text = _ten_digits(record["value"])
         click.echo(as_json_text(record | {"arguments": named}) if as_json else text)
@@ -68,12 +69,10 @@ def _tail_command(name: str) -> click.Command | None:
         return None
 
     def run(x: str, as_json: bool, method: str = "auto", **texts: Any) -> None:
-        named, statistic = _named(constant, texts), parsing.one_or_more("x", x)
-        _print(
-            constant.tail(statistic, constant.bind(named), method),
-            {"x": statistic} | named,
-            as_json,
-        )
+        form = form_given(constant, texts)
+        assert isinstance(form, Continuous)
+        named, statistic = _named(form, texts), parsing.one_or_more("x", x)
+        _print(form.tail(statistic, form.bind(named), method), {"x": statistic} | named, as_json)
 
     arguments = constant.example.rsplit(" --", 1)[0]
     options = [click.Argument(["x"]), *options_of(constant, with_level=False), _json_option()]

@@ -19,9 +19,7 @@ from .._kinds.constant import Constant
 from .._kinds.discrete import ExactSize
 from . import parsing
 from .formats import FORMATS, Written, render
-from .options import LazyGroup, hyphenated, options_of, read
-
-MAX_CELLS = 100_000
+from .options import LazyGroup, form_given, hyphenated, options_of, read
 
 _RANGES = "An argument may be a list with ranges, such as 2..7,10 or 1.2..3:0.2 (by 0.2)."
 _WIDE_ENOUGH = Context(prec=400)
@@ -31,10 +29,11 @@ def _table_command(name: str) -> click.Command:
     constant = CONSTANTS[name]
 
     def run(style: str, decimals: int, round_up: bool, method: str = "auto", **texts: Any) -> None:
+        form = form_given(constant, texts)
         level, _ = given_level(texts["confidence"], texts["alpha"])
-        axes = {p.name: _axis(p, texts[p.name]) for p in (*constant.parameters, level)}
-        cells = _cells(constant, axes, method, decimals, round_up)
-        for p in constant.parameters:
+        axes = {p.name: _axis(p, texts[p.name]) for p in (*form.parameters, level)}
+        cells = _cells(form, axes, method, decimals, round_up)
+        for p in form.parameters:
             if isinstance(p, Refinement) and texts[p.name] is None:
                 at = list(axes).index(p.name)
                 cells = [Written(point[:at] + point[at + 1 :], each) for point, each in cells]
@@ -70,8 +69,8 @@ def _cells(
     constant: Constant, axes: dict[str, list[Any]], method: str, decimals: int, round_up: bool
 ) -> list[Written]:
     count = math.prod(map(len, axes.values()))
-    if count > MAX_CELLS:
-        raise LimitError(f"a table is limited to {MAX_CELLS:,} cells; got {count:,}")
+    if count > parsing.MAX_CELLS:
+        raise LimitError(f"a table is limited to {parsing.MAX_CELLS:,} cells; got {count:,}")
     level = list(axes)[-1]
     if isinstance(constant, ExactSize):
         # The dearest cell first, so that a refusal does not come after minutes of wasted work.

@@ -15,7 +15,7 @@ from .files.column import Column, quoted
 from .files.labels import key, listed
 from .files.numerals import is_missing, looks_numeric
 from .files.table import Table
-from .options import flags, parameters_of, read
+from .options import all_parameters, flags, parameters_of, read
 
 _LEVELS = {"confidence", "alpha"}
 # The symbols of printed tables, by `key`.
@@ -46,7 +46,13 @@ class Typed(NamedTuple):
 
 def expected_names(constant: Constant) -> set[str]:
     """Return the keys of the names that a header may have."""
-    return {"value", *_SYMBOLS, *(key(p.name) for p in parameters_of(constant))}
+    return {"value", *_SYMBOLS, *(key(p.name) for p in all_parameters(constant))}
+
+
+def names_in(table: Table, *flagged: str | None) -> set[str]:
+    """Return the keys of what may name an argument, in the header or in these flags."""
+    texts = [*(column.name for column in table.columns), *filter(None, flagged)]
+    return {key(part) for text in texts for part in re.split(r"[\\/=]", text)}
 
 
 class TypedTable:
@@ -74,6 +80,9 @@ class TypedTable:
         self.varying = sorted(varying, key=list(self._parameters).index)
         self._require_each_once(given)
         values = values or list(headings)
+        if (count := len(values) * len(table.rows)) > parsing.MAX_CELLS:
+            # The exit status of a LimitError would say that a cell is wrong.
+            raise DomainError(f"a table is limited to {parsing.MAX_CELLS:,} cells; got {count:,}")
         if unused := [column.name for column in rest if column not in values and column.name]:
             table.notes.append(f"Columns not used: {listed(unused)}.")
 
@@ -82,7 +91,7 @@ class TypedTable:
         self.cells = self._read(values, headings, given)
         if not self.cells:
             raise DomainError("the table has no numbers to check")
-        table.notes.append(self._account(given, bool(headings), len(values) * len(table.rows)))
+        table.notes.append(self._account(given, bool(headings), count))
 
     def _named(self, name: str) -> str | None:
         known = {key(each): each for each in self._parameters}

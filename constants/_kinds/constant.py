@@ -90,6 +90,8 @@ class Options(TypedDict, total=False):
     cases: Sequence[Case]
     # Its statistic is an absolute value, as any is with `sides` 2.
     is_absolute: bool
+    # The same constant for groups of one size, with their number in place of a list of sizes.
+    equal_sizes: Constant
 
 
 class Constant:
@@ -113,7 +115,7 @@ class Constant:
         """Declare a constant. `example` holds command-line options, the level last."""
         self.name, self.parameters, self.example = name, tuple(parameters), example
         self.selects, self.precise = options.get("selects", False), options.get("precise")
-        self.listed = options.get("listed")
+        self.listed, self.equal_sizes = options.get("listed"), options.get("equal_sizes")
         self._is_absolute = options.get("is_absolute", False)
         self.cases, self._cross_check = options.get("cases", ()), options.get("cross_check")
 

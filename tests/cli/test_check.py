@@ -63,6 +63,30 @@ def test_a_fault_in_a_table_of_multivariate_t_points(check):
     assert output.startswith("row,column,dim,df,typed,correct,exact\n2,C,3,1,59.97,58.07,58.0")
 
 
+@pytest.mark.parametrize(
+    ("flags", "text"),
+    [
+        ("", "df\t2\t3\n5\t2.44\t2.68"),  # Dunnett (1955), Table 1a
+        ("", "df\\treatments,2,3\n5,2.44,2.68\n"),
+        ("--df 5", "Treatments,value\n2,2.44\n3,2.68\n"),
+        ("--treatments 3", "df,value\n5,2.68\n"),
+        ("--sizes 4,4,4,4", "df,value\n5,2.68\n"),
+        ("--down sizes --df 5", "groups,value\n4 4 4 4,2.68\n"),
+    ],
+)
+def test_dunnetts_table(check, flags, text):
+    words = f"dunnett --alpha 0.05 --sides 1 {flags}"
+    assert check(words, text)[0] == 0
+    status, output, _ = check(words, text.replace("2.68", "2.86"))
+    assert (status, [each["correct"] for each in json.loads(output)["wrong"]]) == (1, ["2.68"])
+
+
+def test_too_many_cells_are_refused(check):
+    status, output, error = check(T, "df\\alpha,0.05,0.01\n" + "5,2.571,4.032\n" * 50_001)
+    assert (status, output) == (2, "")
+    assert "limited to 100,000 cells; got 100,002" in error
+
+
 def test_a_tie_may_be_rounded_either_way(check):
     # Chebyshev's bound is sqrt(m / alpha - 1) = 2.5 here.
     assert check("chebyshev --alpha 4/29", "m,value\n1,2\n1,3\n1,2.5\n")[0] == 0

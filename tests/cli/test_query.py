@@ -178,3 +178,39 @@ def test_digits_keeps_every_digit_of_the_arguments(run):
     half, more = (float(run(*words, "--rho", rho)[1]) for rho in ("1/2", "0.5" + "0" * 18 + "1"))
     assert abs(half) < 1e-24
     assert more == pytest.approx(-1e-20 / math.sqrt(1.5 * math.pi), rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize(
+    "words", ["dunnett --alpha 0.05", "tail dunnett 2.5", "dunnett --alpha 0.05 --digits 8"]
+)
+@pytest.mark.parametrize("treatments", [1, 3])
+def test_treatments_stand_for_equal_sizes(run, words, treatments):
+    shared = *words.split(), "--df", 20, "--sides", 2
+    status, output, _ = run(*shared, "--treatments", treatments)
+    assert (status, output) == run(*shared, "--sizes", "6" + ",6" * treatments)[:2]
+    assert status == 0
+
+
+def test_a_table_by_treatments(run):
+    words = "table dunnett --treatments 2..3 --df 5 --sides 1 --alpha 0.05 --decimals 2"
+    rows = run(*words.split(), "--format", "csv")[1].split()
+    assert rows == ["treatments,df,sides,alpha,value", "2,5,1,0.05,2.44", "3,5,1,0.05,2.68"]
+
+
+@pytest.mark.parametrize(
+    "command", ["dunnett --alpha 0.05", "tail dunnett 2", "table dunnett --alpha 0.05"]
+)
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--df 5", "give --sizes, or --treatments"),
+        ("--treatments 3", "--treatments needs --df"),
+        ("--treatments 2 --sizes 4,4,4", "leave out sizes"),
+        ("--treatments 2 --df 5 --control 1", "leave out control"),
+        ("--treatments 0 --df 5", "treatments must be a whole number"),
+    ],
+)
+def test_treatments_are_refused_with_the_cause(run, command, flags, cause):
+    status, output, error = run(*f"{command} --sides 1 {flags}".split())
+    assert (status, output) == (2, "")
+    assert cause in error
