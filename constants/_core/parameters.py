@@ -246,19 +246,31 @@ def real_array(name: str, value: object) -> np.ndarray[Any, Any]:
     _limit_length(name, value, MAX_VALUES, "values")
     try:
         array = np.asarray(value)
+        is_mixed = array.dtype == object or isinstance(value, Sequence)
         if array.dtype == object and all(isinstance(x, numbers.Number) for x in array.flat):
             array = array.astype(float)
         masked = isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False))
-        if array.dtype.kind in "iuf" and not masked:
-            return array
+        is_real = array.dtype.kind in "iuf" and not masked
     except (TypeError, ValueError):
-        pass
+        is_real = False
     except OverflowError:
         raise DomainError(f"{name} must fit in a float; got a number above 1e308") from None
-    raise DomainError(
-        f"{name} must be a real number or an array of them; got {reprlib.repr(value)}"
-        f"{_advice_on_text(name, value) if isinstance(value, str) else ''}"
-    )
+    if not is_real:
+        got = reprlib.repr(value) + (_advice_on_text(name, value) if isinstance(value, str) else "")
+    elif not (is_mixed and (got := _truth_value_in(value, array))):
+        return array
+    raise DomainError(f"{name} must be a real number or an array of them; got {got}")
+
+
+def _truth_value_in(value: object, array: np.ndarray[Any, Any]) -> str:
+    """Name the first truth value that NumPy has read as 0 or 1, if there is one."""
+    suspects = np.flatnonzero((array == 0) | (array == 1))
+    originals = np.asarray(value, object).ravel()[suspects] if suspects.size else suspects
+    if not {int, float}.issuperset(map(type, originals)):
+        for index, original in zip(suspects, originals, strict=True):
+            if np.asarray(original).dtype == bool:
+                return f"{original}{at(np.unravel_index(index, array.shape))}"
+    return ""
 
 
 def _advice_on_text(name: str, text: str) -> str:
