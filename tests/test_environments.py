@@ -2,7 +2,12 @@
 
 import multiprocessing
 import os
+import runpy
 import shutil
+import subprocess
+import sys
+import sysconfig
+import types
 from pathlib import Path
 
 import pytest
@@ -127,3 +132,36 @@ assert cc.rinott(4, 20, alpha=1e-12) > 0 and tukey_kramer([[1, 2], [3, 5]]).crit
 print(constants.GRAVITY, cc.explain("rinott", k=4, n0=20, confidence=0.9).source)
 """
     assert python(program) == "9.81 table"
+
+
+@pytest.mark.parametrize("is_free_threaded", [0, 1])
+def test_free_threaded_python_is_not_asked_for_the_limited_api(monkeypatch, is_free_threaded):
+    asked = {}
+    setuptools = types.SimpleNamespace(Extension=lambda *_, **given: given, setup=asked.update)
+    monkeypatch.setitem(sys.modules, "setuptools", setuptools)
+    monkeypatch.setitem(sysconfig.get_config_vars(), "Py_GIL_DISABLED", is_free_threaded)
+    runpy.run_path(ROOT / "setup.py")
+    assert ("py_limited_api" in str(asked)) == ("ext_modules" in asked) == (not is_free_threaded)
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("gcc"), reason="needs GCC on Linux")
+def test_a_kernel_built_with_newer_headers_keeps_its_references(python, installed, tmp_path):
+    # As in Python 3.12.1 and 3.13.0, where these objects are immortal.
+    names = "None", "True", "False", "NotImplemented"
+    macro = "#undef Py_RETURN_{0}\n#define Py_RETURN_{0} return Py_{1}\n"
+    macros = (macro.format(name.upper(), name) for name in names)
+    (tmp_path / "Python.h").write_text("#include_next <Python.h>\n" + "".join(macros))
+    folder, headers = installed / "constants/_lookup", sysconfig.get_path("include")
+    flags = ["-shared", "-fPIC", "-DPy_LIMITED_API=0x030B0000", "-I", tmp_path, "-I", headers]
+    sources = folder.glob("c/*.c")
+    subprocess.run(["gcc", *flags, *sources, "-o", folder / "compiled.abi3.so", "-lm"], check=True)
+    program = """
+import sys, constants
+def counts(rounds):
+    for _ in range(rounds):
+        constants.gupta([3, 4], 9, alpha=0.1), constants.tail.gupta(2.0, [3, 4], 9)
+    return [sys.getrefcount(each) for each in (None, True, False, NotImplemented)]
+before, after = counts(5), counts(300)
+print(max(abs(a - b) for a, b in zip(before, after)))
+"""
+    assert int(python(program, PYTHONPATH=installed, CRITICAL_CONSTANTS_KERNEL="")) < 100

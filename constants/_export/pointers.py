@@ -28,7 +28,8 @@ def function(name: str, constant: Quantile, is_tail: bool) -> Any:
     except ImportError as error:
         raise ConstantsError(
             f"native.{name} needs the compiled kernel, which this install lacks; reinstall "
-            "critical-constants where there is a C compiler, or use `constants export c`"
+            "critical-constants where there is a C compiler, on a Python that is not "
+            "free-threaded, or use `constants export c`"
         ) from error
 
     shortcuts = _shortcuts(constant, is_tail)  # first, so that a damaged table uses up no function

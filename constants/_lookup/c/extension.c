@@ -1,5 +1,8 @@
 /* The module `compiled`: the kernel for Python, through the limited API and the buffer protocol.
- * compiled.pyi describes it. */
+ * compiled.pyi describes it.
+ *
+ * Never use Py_RETURN_NONE or the other Py_RETURN macros. In the headers of Python 3.12.1 and 3.13.0
+ * they add no reference, which 3.11 needs, and one wheel serves all of those. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
@@ -100,7 +103,7 @@ static PyObject *shortcut_value(PyObject *self, PyObject *const *given, Py_ssize
     double numbers[CC_MAX_ARGUMENTS] = {0};
     /* At 1/2 a selection may not beat a guess, which is for Python to say. */
     if (!(alpha < 0.5 && read_arguments(way, given[0], numbers) && allows_tables(given[3]))) {
-        Py_RETURN_NONE;
+        return Py_NewRef(Py_None);
     }
     return float_or_none(cc_way_value(way, &kernel->table, kernel->variant->value, numbers, alpha));
 }
@@ -113,7 +116,7 @@ static PyObject *shortcut_tail(PyObject *self, PyObject *const *given, Py_ssize_
         return NULL;
     }
     if (!read_arguments(way, given[1], numbers) || !allows_tables(given[2])) {
-        Py_RETURN_NONE;
+        return Py_NewRef(Py_None);
     }
     const double x = plain_number(given[0]);
     return float_or_none(cc_way_tail(way, &kernel->table, kernel->variant->tail, numbers, x));
@@ -181,7 +184,7 @@ static PyObject *aim(PyObject *module, PyObject *arguments) {
     }
     Py_INCREF(shortcuts); /* for ever, like the steps: a thread may be following them at any time */
     cc_replace_shared(&slot->steps, slot->steps, steps);
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
 /* ---- The module ---- */
