@@ -152,14 +152,14 @@ class TypedTable:
         lacking = self._lacking(given)
         if self._across is None and len(lacking) == 1 and lacking[0] in self._parameters:
             self._across, lacking = lacking[0], []
+        # An optional argument, such as df, must not take its default with its column at hand.
+        if rest[0] not in headings and not self._down and (self._across or rest[0].name):
+            raise DomainError(f"{rest[0]} names no argument; give --down to say which it holds")
         if self._across is None:
             raise DomainError(
                 f"the table does not say which argument goes across the page; give --across"
                 f"{f'. Nothing gives {_and(lacking)}' * bool(lacking)}"
             )
-        # An optional argument, such as df, must not take its default with its column at hand.
-        if rest[0] not in headings and not self._down:
-            raise DomainError(f"{rest[0]} names no argument; give --down to say which it holds")
         return headings
 
     def _require_each_once(self, given: dict[str, Any]) -> None:
