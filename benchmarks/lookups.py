@@ -9,7 +9,7 @@ from timing import RANDOM, duration, fresh, rows, seconds_each, table, typical
 import constants
 from constants import tail
 from constants._catalog.entries import CONTINUOUS, TABLES
-from constants._kinds.shortcuts import trace
+from constants._kinds.table_paths import trace
 from constants._lookup.fit import BULK_END
 from constants._lookup.kernel import kernel_name
 
@@ -40,8 +40,8 @@ def families():
         for family in tables.standard():
             chosen = dict(zip(tables.settings, tables.settings_of(family.table), strict=True))
             settings = {p.name: p.plain(value) for p, value in chosen.items()}
-            choosers = [(n, constant.parameters[n]) for n in constant.choosers]
-            by_position = {n: settings.get(p.name, p.default) for n, p in choosers}
+            setting_positions = [(n, constant.parameters[n]) for n in constant.setting_positions]
+            by_position = {n: settings.get(p.name, p.default) for n, p in setting_positions}
             route = trace(constant.member, constant.parameters, by_position)
             sources = dict(zip(("k", "df"), route.sources, strict=True))
             own = [(constant.parameters[s.position], key, s.shift) for key, s in sources.items()]

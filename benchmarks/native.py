@@ -15,8 +15,8 @@ from timing import duration, fresh, rows, table
 
 import constants
 from constants import native
+from constants._export.functions import served, ways
 from constants._export.source import c_files
-from constants._export.ways import served, ways
 
 COUNT, ROUNDS = 10_000, 15
 NAMES = ["studentized_range", "rinott", "gupta", "hartley"]

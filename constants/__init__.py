@@ -65,14 +65,14 @@ _SUBJECTS = {
     "multivariate_t": ["equicoordinate", "equicoordinate_corr"],
     "many_to_one": ["dunnett"],
     "step_up": ["dunnett_step_up"],
-    "ordered": ["williams", "hayter"],
+    "ordered_means": ["williams", "hayter"],
     "grand_mean": ["anom", "anom_unequal"],
     "norms": ["max_modulus", "dalal"],
     "bounds": ["bonferroni", "slepian", "chebyshev"],
     "selection": ["gupta", "bechhofer_h", "kim_nelson"],
     "two_stage": ["rinott", "dudewicz_dalal"],
-    "several": ["koenig_law"],
-    "each_system": ["matejcik_nelson"],
+    "koenig_law": ["koenig_law"],
+    "matejcik_nelson": ["matejcik_nelson"],
     "variances": ["hartley", "good_selection"],
     "sizes": ["bechhofer_n", "bernoulli_n", "multinomial_n", "multinomial_n0"],
 }
@@ -83,18 +83,18 @@ if _typing.TYPE_CHECKING:
     from . import procedures as procedures
     from . import published as published
     from ._catalog.bounds import bonferroni, chebyshev, slepian
-    from ._catalog.each_system import matejcik_nelson
     from ._catalog.explain import explain
     from ._catalog.grand_mean import anom, anom_unequal
+    from ._catalog.koenig_law import koenig_law
     from ._catalog.many_to_one import dunnett
+    from ._catalog.matejcik_nelson import matejcik_nelson
     from ._catalog.multiple_ranges import duncan, partitioned_range
     from ._catalog.multivariate_t import equicoordinate, equicoordinate_corr
     from ._catalog.norms import dalal, max_modulus
-    from ._catalog.ordered import hayter, williams
+    from ._catalog.ordered_means import hayter, williams
     from ._catalog.ranges import studentized_range
     from ._catalog.ranks import nemenyi
     from ._catalog.selection import KimNelson, bechhofer_h, gupta, kim_nelson
-    from ._catalog.several import koenig_law
     from ._catalog.sizes import bechhofer_n, bernoulli_n, multinomial_n, multinomial_n0
     from ._catalog.step_up import dunnett_step_up
     from ._catalog.two_stage import dudewicz_dalal, rinott
@@ -109,7 +109,7 @@ if _typing.TYPE_CHECKING:
         TableError,
     )
     from ._kinds.constant import Explanation
-    from ._lookup.own_tables import use_tables
+    from ._lookup.cache import use_tables
 else:
     # Each name is imported on first use, so that the command line loads only what it needs.
     _MODULES = ("native", "pcs", "power", "precise", "procedures", "published", "stats", "tail")
@@ -119,7 +119,7 @@ else:
         "Explanation": "_kinds.constant",
         "KimNelson": "_catalog.selection",
         "explain": "_catalog.explain",
-        "use_tables": "_lookup.own_tables",
+        "use_tables": "_lookup.cache",
     }
 
     def __getattr__(name):

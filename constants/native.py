@@ -20,10 +20,10 @@ nan
 
 import typing as _typing
 
+from ._export import functions as _functions
 from ._export import pointers as _pointers
-from ._export import ways as _ways
 
-_CONSTANTS = _ways.served()
+_CONSTANTS = _functions.served()
 
 __all__ = [f"{prefix}{name}" for prefix in ("", "tail_") for name in _CONSTANTS]
 

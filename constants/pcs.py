@@ -1,6 +1,6 @@
 """What a sample size achieves in the least favourable configuration."""
 
-from ._catalog.achieved import (
+from ._catalog.pcs import (
     bechhofer,
     bernoulli,
     expected_observations,

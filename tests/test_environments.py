@@ -31,10 +31,10 @@ def installed(tmp_path):
 def test_a_lookup_is_light(python):
     program = """
 import sys, constants
-from constants._lookup.shelf import SHELF
+from constants._lookup.cache import TABLE_CACHE
 constants.rinott(4, 20, confidence=0.9), constants.tail.rinott([0.1, 3], 4, 20)
 constants.matejcik_nelson([9, 9], alpha=0.1)
-print(*SHELF._loaded)
+print(*TABLE_CACHE._loaded)
 constants.multinomial_n0(4, theta=1.6, alpha=0.25), constants.bechhofer_n(3, delta=1, alpha=0.1)
 print(*{"scipy", "mpmath", "click", "pandas", "matplotlib"} & set(sys.modules))
 """

@@ -8,9 +8,9 @@ import numpy as np
 
 from .._core.errors import ConvergenceError
 from .._lookup.axes import LEVEL_MAP, Axis
-from .._lookup.container import Container
 from .._lookup.fit import BULK_END
 from .._lookup.quantiles import QuantileTable
+from .._lookup.table_file import TableFile
 from . import fit, measure
 from .recipes import QuantileRecipe
 from .sampling import nodes, sample_plane
@@ -53,7 +53,7 @@ def build_quantiles(recipe: QuantileRecipe, work: Work) -> bytes:
     solved = work.run(f"{name}: error", measure.random_points, batches)
     points = np.vstack([measure.corners(recipe), *solved])
     attributes = _describe(recipe)
-    draft = QuantileTable(Container(encode(recipe, attributes, arrays), name))
+    draft = QuantileTable(TableFile(encode(recipe, attributes, arrays), name))
     error, tail_error = (float(each.max()) for each in measure.errors(draft, points))
     if error > recipe.error_bound or tail_error > recipe.tail_error_bound:
         raise ConvergenceError(

@@ -28,7 +28,7 @@ def solve_cell(name: str, k: int, separation: float, confidence: float) -> list[
 
 def build_sizes(recipe: SizeRecipe, work: Work) -> bytes:
     """Return the table's file."""
-    # The dearest cells go first, so that no worker is left with one at the end.
+    # The most expensive cells go first, so that no worker ends with one.
     cells = sorted(recipe.cells, key=lambda cell: (cell[1], -cell[0], -cell[2]))
     solved = work.run(recipe.name, solve_cell, [(recipe.name, *cell) for cell in cells])
     rows = sorted(row for row in solved if row is not None)

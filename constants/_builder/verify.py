@@ -14,16 +14,16 @@ from .._core.errors import TableError
 from .._core.level import exact
 from .._core.types import Floats
 from .._lookup.axes import Axis
-from .._lookup.container import Container
 from .._lookup.quantiles import QuantileTable
 from .._lookup.shelf import open_table, read_file, read_packaged
 from .._lookup.sizes import SizeTable
+from .._lookup.table_file import TableFile
 from . import measure
 from .recipes import QuantileRecipe, Recipe, SizeRecipe, parse, standard_recipe
 from .sizes import solve_cell
 
 _DIGITS = 13
-# Cells of a size table are dear, so one is solved for this many points of any other table.
+# A cell of a size table is expensive, so one is solved for this many points of any other table.
 _POINTS_FOR_A_CELL = 10
 _SECONDS_FOR_A_CELL = 1.0
 
@@ -50,11 +50,11 @@ class Verdict:
 def verify(name: str, path: str | None, seed: int, points: int, in_mpmath: int) -> Verdict:
     """Check the table at `path`, or the shipped one if that is None."""
     try:
-        container = read_file(path) if path else read_packaged(name)
-        if container is None:
+        table_file = read_file(path) if path else read_packaged(name)
+        if table_file is None:
             return Verdict(name, "the file is missing; reinstall critical-constants")
-        table = open_table(container, name)
-        recipe = _current_recipe(container)
+        table = open_table(table_file, name)
+        recipe = _current_recipe(table_file)
         if isinstance(recipe, SizeRecipe):
             return _verify_sizes(table, recipe, seed, -(-points // _POINTS_FOR_A_CELL))
         return _verify_quantiles(table, recipe, seed, points, in_mpmath)
@@ -62,18 +62,18 @@ def verify(name: str, path: str | None, seed: int, points: int, in_mpmath: int) 
         return Verdict(name, str(error))
 
 
-def _current_recipe(container: Container) -> Recipe:
+def _current_recipe(table_file: TableFile) -> Recipe:
     """Return the file's recipe, unless it is not what this release would build under that name."""
     try:
-        stored = parse(container.text("recipe"))
+        stored = parse(table_file.text("recipe"))
         standard = standard_recipe(stored.name)
     except (KeyError, TypeError, ValueError) as error:
-        raise container.damaged("its recipe cannot be read") from error
+        raise table_file.damaged("its recipe cannot be read") from error
     current = dataclasses.replace(stored, revision=standard.revision)
-    if Path(container.source).stem == stored.name:  # untagged, so the standard table
+    if Path(table_file.source).stem == stored.name:  # untagged, so the standard table
         current = standard
-    if not container.text("recipe_hash") == stored.digest() == current.digest():
-        raise TableError(f"{container.source} has an outdated recipe; run `constants build`")
+    if not table_file.text("recipe_hash") == stored.digest() == current.digest():
+        raise TableError(f"{table_file.source} has an outdated recipe; run `constants build`")
     return stored
 
 
@@ -81,7 +81,7 @@ def _verify_quantiles(
     table: QuantileTable, recipe: QuantileRecipe, seed: int, count: int, in_mpmath: int
 ) -> Verdict:
     fresh = measure.random_points(recipe, seed, count)
-    points = np.vstack([measure.corners(recipe), *table.container.arrays("check_points"), fresh])
+    points = np.vstack([measure.corners(recipe), *table.table_file.arrays("check_points"), fresh])
     axes, precise = recipe.axes[: len(recipe.family.axes)], recipe.family.precise
     verdict = Verdict(recipe.name, "", len(points), axes, points, measure.errors(table, points))
     for *values, alpha, _ in [row for row in fresh if recipe.alpha_min <= row[2] < 0.5][:in_mpmath]:

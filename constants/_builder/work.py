@@ -88,7 +88,7 @@ def process_pool(workers: int | None) -> Iterator[Executor]:
 
 
 def worker_count(asked: int | None) -> int:
-    """Return how many processes to start: unless told, one for each core that this one may use."""
+    """Return how many processes to start: by default, one for each core that this one may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     count = asked or cores or 1
     return min(count, _MAX_WINDOWS_WORKERS) if sys.platform == "win32" else count

@@ -9,7 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from .._lookup.container import FORMAT_VERSION, seal
+from .._lookup.table_file import FORMAT_VERSION, seal
 from .recipes import Recipe
 
 

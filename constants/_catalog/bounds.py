@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from .._core import parameters as a
+from .._core.parameters import DF_OR_INFINITY, SIDES, M
 from .._core.types import ClosedForm
 from .._kinds.constant import Topic
 from .._kinds.formula import Formula
@@ -24,7 +24,7 @@ def _bonferroni_form() -> ClosedForm:
 
 BONFERRONI = Formula(
     "bonferroni",
-    [a.M, a.DF_OR_INFINITY, a.SIDES],
+    [M, DF_OR_INFINITY, SIDES],
     "-m 3 --sides 1 --alpha 0.05",
     _bonferroni_form,
     listed=(Topic.OTHER, "Bonferroni's bound, for any dependence"),
@@ -125,7 +125,7 @@ def _slepian_form() -> ClosedForm:
 
 SLEPIAN = Formula(
     "slepian",
-    [a.M, a.DF_OR_INFINITY, a.SIDES],
+    [M, DF_OR_INFINITY, SIDES],
     "-m 3 --sides 1 --alpha 0.05",
     _slepian_form,
     listed=(Topic.OTHER, "Slepian's bound, or Sidak's for two sides"),
@@ -230,7 +230,7 @@ def _chebyshev_form() -> ClosedForm:
 
 CHEBYSHEV = Formula(
     "chebyshev",
-    [a.M],
+    [M],
     "-m 3 --alpha 0.05",
     _chebyshev_form,
     listed=(Topic.OTHER, "Chebyshev's bound, for any distribution"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .._kinds.constant import Constant, Continuous
-from .._kinds.discrete import Achieved, ExactSize
+from .._kinds.discrete import AtSampleSize, ExactSize
 from .._kinds.families import Family
 from .._kinds.quantile import Quantile
 from . import NAMES, declared_in, entry
@@ -11,7 +11,7 @@ from . import NAMES, declared_in, entry
 CONSTANTS: dict[str, Constant] = {name: each for name in NAMES if (each := entry(name))}
 CONTINUOUS = {name: each for name, each in CONSTANTS.items() if isinstance(each, Continuous)}
 EXACT_SIZES = {name: each for name, each in CONSTANTS.items() if isinstance(each, ExactSize)}
-ACHIEVED = {name: e for name, e in declared_in("achieved").items() if isinstance(e, Achieved)}
+PCS_ENTRIES = {name: e for name, e in declared_in("pcs").items() if isinstance(e, AtSampleSize)}
 
 TABLES = {
     e.tables.name: e.tables for e in CONSTANTS.values() if isinstance(e, Quantile) and e.tables

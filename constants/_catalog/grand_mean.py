@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core import parameters as a
 from .._core.errors import LimitError
+from .._core.parameters import DF, DF_OR_POOLED, Parameter, Sizes, pooled_df, show
 from .._core.types import Floats
 from .._kinds.cases import rows
 from .._kinds.constant import Topic
@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 # The work grows as the root of this.
 _MAX_RATIO = 1e4
 
-_GROUPS = a.Parameter("k", "The number of groups.", 2, whole=True, limit=MAX_DEVIATIONS)
-_SIZES = a.Sizes("sizes", "Every group's size.", 0, ends="()")
+_GROUPS = Parameter("k", "The number of groups.", 2, whole=True, limit=MAX_DEVIATIONS)
+_SIZES = Sizes("sizes", "Every group's size.", 0, ends="()")
 
 
 def _solve(sizes: list[float], copies: list[int], df: float) -> Any:
@@ -46,7 +46,7 @@ _EQUAL_GROUPS = Family(
 )
 ANOM = Quantile(
     "anom",
-    [_GROUPS, a.DF],
+    [_GROUPS, DF],
     "-k 5 --df 20 --alpha 0.05",
     _EQUAL_GROUPS.at,
     listed=(Topic.CONTROL, "Analysis of means, with equal sizes"),
@@ -153,14 +153,14 @@ def _check_sizes(sizes: Floats, df: Floats | None) -> list[Any]:
     if len(sizes) > MAX_DEVIATIONS:
         raise LimitError(f"sizes is limited to {MAX_DEVIATIONS:,} groups; got {len(sizes):,}")
     if sizes.max() / _MAX_RATIO > sizes.min():
-        ends = f"{a.show(sizes.min())} and {a.show(sizes.max())}"
+        ends = f"{show(sizes.min())} and {show(sizes.max())}"
         raise LimitError(f"sizes are limited to a ratio of {_MAX_RATIO:,.0f}; got {ends}")
-    return [sizes, np.asarray(a.pooled_df(sizes)) if df is None else df]
+    return [sizes, np.asarray(pooled_df(sizes)) if df is None else df]
 
 
 ANOM_UNEQUAL = Quantile(
     "anom_unequal",
-    [_SIZES, a.DF_OR_POOLED],
+    [_SIZES, DF_OR_POOLED],
     "--sizes 4,5,6,7 --alpha 0.05",
     _with_sizes,
     listed=(Topic.CONTROL, "Analysis of means, with any sizes"),

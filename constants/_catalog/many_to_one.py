@@ -8,8 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core import parameters as a
 from .._core.errors import LimitError
+from .._core.parameters import (
+    CONTROL,
+    DF,
+    DF_OR_POOLED,
+    MAX_COUNT,
+    SIDES,
+    SIZES,
+    Parameter,
+    check_control,
+    pooled_df,
+    show,
+)
 from .._core.types import Floats
 from .._kinds.cases import rows
 from .._kinds.constant import Topic
@@ -27,16 +38,16 @@ if TYPE_CHECKING:
 # Past this, a list of sizes is left to NumPy.
 _SHORT = 1000
 
-_TREATMENTS = a.Parameter(
+_TREATMENTS = Parameter(
     "treatments",
     "The number of groups besides the control, if all sizes are equal. Give df too.",
     1,
     whole=True,
-    limit=a.MAX_COUNT,
+    limit=MAX_COUNT,
 )
 
 
-class _AgainstControl(Quantile):
+class _Dunnett(Quantile):
     """Equal sizes in a plain list go straight to the table for a correlation of 1/2."""
 
     def value(
@@ -89,10 +100,10 @@ def _with_control(sizes: Floats, sides: int, control: int, df: Any) -> Member:
 def _check_groups(sizes: Floats, sides: Floats, control: Floats, df: Floats | None) -> list[Any]:
     """Find the control, and pool the df unless it is given."""
     if sizes.max() / 1e16 > sizes.min():
-        ends = f"{a.show(sizes.min())} and {a.show(sizes.max())}"
+        ends = f"{show(sizes.min())} and {show(sizes.max())}"
         raise LimitError(f"sizes are limited to a ratio of 1e16; got {ends}")
-    df = np.asarray(a.pooled_df(sizes)) if df is None else df
-    return [sizes, sides, a.check_control(control, len(sizes)), df]
+    df = np.asarray(pooled_df(sizes)) if df is None else df
+    return [sizes, sides, check_control(control, len(sizes)), df]
 
 
 def _precise_dunnett(**arguments: Any) -> Any:
@@ -101,22 +112,22 @@ def _precise_dunnett(**arguments: Any) -> Any:
     return dunnett(**arguments)
 
 
-DUNNETT = _AgainstControl(
+DUNNETT = _Dunnett(
     "dunnett",
-    [a.SIZES, a.SIDES, a.CONTROL, a.DF_OR_POOLED],
+    [SIZES, SIDES, CONTROL, DF_OR_POOLED],
     "--sizes 6,4,5 --sides 2 --alpha 0.05",
     _with_control,
     listed=(Topic.CONTROL, "Dunnett's point, for any group sizes"),
-    chosen_by=[a.SIDES],
+    chosen_by=[SIDES],
     coverage="the tables cover equal sizes, if installed",
     cross_check=_check_groups,
     precise=_precise_dunnett,
     equal_sizes=Quantile(
         "dunnett",
-        [_TREATMENTS, a.DF, a.SIDES],
+        [_TREATMENTS, DF, SIDES],
         "--treatments 3 --df 20 --sides 2 --alpha 0.05",
         lambda treatments, df, sides: EQUICORRELATED.family(0.5, sides).at(treatments + 1, df),
-        chosen_by=[a.SIDES],
+        chosen_by=[SIDES],
         precise=lambda treatments, **rest: precise_common(dim=treatments, rho=0.5, **rest),
     ),
     cases=[

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
-from .._core import parameters as a
 from .._core.errors import LimitError
+from .._core.parameters import DF, Parameter, Parts
 from .._core.types import Floats
 from .._kinds.cases import MILLION, rows
 from .._kinds.constant import Topic
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 # Each costs one pass over the whole grid.
 _MAX_DISTINCT = 200
 
-_PARTS = a.Parts("parts", "The number of means in each part.", 2, whole=True, limit=MILLION)
-_STRETCH = a.Parameter("k", "The number of means in the stretch.", 2, whole=True, limit=MILLION)
+_PARTS = Parts("parts", "The number of means in each part.", 2, whole=True, limit=MILLION)
+_STRETCH = Parameter("k", "The number of means in the stretch.", 2, whole=True, limit=MILLION)
 
 
 def _with_parts(parts: Floats, df: Any) -> Member:
@@ -44,7 +44,7 @@ def _with_parts(parts: Floats, df: Any) -> Member:
 
 PARTITIONED_RANGE = Quantile(
     "partitioned_range",
-    [_PARTS, a.DF],
+    [_PARTS, DF],
     "--parts 3,4,5,6 --df 12 --alpha 0.1",
     _with_parts,
     listed=(Topic.PAIRS, "The largest range within parts"),
@@ -150,7 +150,7 @@ def _solve_duncan(k: float, df: float) -> Solver:
 
 DUNCAN = Quantile(
     "duncan",
-    [_STRETCH, a.DF],
+    [_STRETCH, DF],
     "-k 5 --df 20 --alpha 0.05",
     Family(_solve_duncan).at,
     listed=(Topic.PAIRS, "Duncan's significant range"),

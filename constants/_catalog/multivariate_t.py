@@ -6,7 +6,7 @@ import math
 from math import inf
 from typing import TYPE_CHECKING
 
-from .._core import parameters as a
+from .._core.parameters import CORR, DF_OR_INFINITY, DIM, RHO, SIDES
 from .._kinds.cases import MILLION, every, rows
 from .._kinds.constant import Topic
 from .._kinds.quantile import Quantile
@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 
 EQUICOORDINATE = Quantile(
     "equicoordinate",
-    [a.DIM, a.DF_OR_INFINITY, a.RHO, a.SIDES],
+    [DIM, DF_OR_INFINITY, RHO, SIDES],
     "--dim 3 --df 20 --rho 0.5 --sides 2 --alpha 0.05",
     correlations.with_common,
     listed=(Topic.OTHER, "The multivariate t, with a common correlation"),
-    chosen_by=[a.RHO, a.SIDES],
+    chosen_by=[RHO, SIDES],
     table=correlations.EQUICORRELATED,
     coverage=correlations.COVERAGE,
     cross_check=correlations.check_common,
@@ -159,11 +159,11 @@ def tail_equicoordinate(
 
 EQUICOORDINATE_CORR = Quantile(
     "equicoordinate_corr",
-    [a.CORR, a.DF_OR_INFINITY, a.SIDES],
+    [CORR, DF_OR_INFINITY, SIDES],
     '--corr "1,0.3;0.3,1" --df 20 --sides 2 --alpha 0.05',
     correlations.with_matrix,
     listed=(Topic.OTHER, "The multivariate t, with any correlations"),
-    chosen_by=[a.SIDES],
+    chosen_by=[SIDES],
     coverage=correlations.COVERAGE,
 )
 

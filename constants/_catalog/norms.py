@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from .._core import parameters as a
+from .._core.parameters import DF_OR_INFINITY, DIM, NORMALS, P
 from .._kinds.constant import Topic
 from .._kinds.families import Family, Member, Solver
 from .._kinds.quantile import Quantile
@@ -21,7 +21,7 @@ _INDEPENDENT = EQUICORRELATED.family(0.0, 2)
 
 MAX_MODULUS = Quantile(
     "max_modulus",
-    [a.DIM, a.DF_OR_INFINITY],
+    [DIM, DF_OR_INFINITY],
     "--dim 6 --df 12 --alpha 0.05",
     lambda dim, df: _INDEPENDENT.at(dim + 1, df),
     listed=(Topic.OTHER, "The studentized maximum modulus"),
@@ -131,12 +131,12 @@ def _with_norm(k: Any, p: float) -> Member:
 
 DALAL = Quantile(
     "dalal",
-    [a.NORMALS, a.P],
+    [NORMALS, P],
     "-k 4 -p 3 --alpha 0.05",
     _with_norm,
     listed=(Topic.OTHER, "Dalal's multiplier for all linear combinations"),
     is_absolute=True,
-    chosen_by=[a.P],
+    chosen_by=[P],
     has_method=False,
 )
 

@@ -5,37 +5,41 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, Literal
 
-from .._core import parameters as a
-from . import designs
-from .designs import Planning
+from .._core.parameters import SIDES, SIGMA, K, Parameter, Probability, Sizes
+from . import power_analysis
+from .power_analysis import PowerAnalysis
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from .._core.types import Numbers
 
-_EFFECTS = designs.Effects("effects", "Each group's mean less the control's.", -inf, ends="()")
-_SIZES = a.Sizes("sizes", "Every group's size, the control's first.", 1, whole=True, limit=1e15)
-_N = a.Parameter("n", "The size of each group.", 2, whole=True, limit=1e15)
-_KIND = designs.Kind("kind", "Find any of the effects, all of them, or each by itself.", 0)
-_POWER = a.Probability("power", "The power to reach.", 0, 1, ends="()")
-_DIFFERENCE = a.Parameter("delta", "The true difference between the two means.", 0, ends="()")
-_WHISKER = a.Parameter("delta", "The longest whisker that will do.", 0, ends="()")
-_CONTROL_RATIO = a.Parameter(
+_EFFECTS = power_analysis.Effects(
+    "effects", "Each group's mean minus the control's.", -inf, ends="()"
+)
+_SIZES = Sizes("sizes", "Every group's size, the control's first.", 1, whole=True, limit=1e15)
+_N = Parameter("n", "The size of each group.", 2, whole=True, limit=1e15)
+_KIND = power_analysis.PowerKind(
+    "kind", "Find any of the effects, all of them, or each by itself.", 0
+)
+_POWER = Probability("power", "The power to reach.", 0, 1, ends="()")
+_DIFFERENCE = Parameter("delta", "The true difference between the two means.", 0, ends="()")
+_WHISKER = Parameter("delta", "The longest whisker that will do.", 0, ends="()")
+_CONTROL_RATIO = Parameter(
     "control_ratio",
     "The control's size over a group's.",
-    1 / designs.MAX_IMBALANCE,
-    designs.MAX_IMBALANCE,
+    1 / power_analysis.MAX_IMBALANCE,
+    power_analysis.MAX_IMBALANCE,
     ends="[]",
     default=1.0,
 )
 
-DUNNETT_POWER = Planning(
+DUNNETT_POWER = PowerAnalysis(
     "dunnett",
-    [_EFFECTS, _SIZES, a.SIDES, _KIND, a.SIGMA],
+    [_EFFECTS, _SIZES, SIDES, _KIND, SIGMA],
     "--effects 0.5,1,2 --sizes 10,10,10,10 --sides 1 --kind all --alpha 0.05",
-    designs.dunnett_power,
-    cross_check=designs.check_study,
+    power_analysis.dunnett_power,
+    cross_check=power_analysis.check_study,
 )
 
 
@@ -59,7 +63,7 @@ def dunnett(
     Parameters
     ----------
     effects : sequence of float
-        Each group's true mean less the control's.
+        Each group's true mean minus the control's.
     sizes : sequence of int
         The control's size, and then one for each effect.
     sides : {1, 2}
@@ -93,13 +97,13 @@ def dunnett(
     return DUNNETT_POWER.value((effects, sizes, sides, kind, sigma), confidence, alpha)
 
 
-DUNNETT_N = Planning(
+DUNNETT_N = PowerAnalysis(
     "dunnett_n",
-    [_EFFECTS, _POWER, a.SIDES, _KIND, _CONTROL_RATIO, a.SIGMA],
+    [_EFFECTS, _POWER, SIDES, _KIND, _CONTROL_RATIO, SIGMA],
     "--effects 0.5,1,2 --power 0.8 --sides 1 --kind all --alpha 0.05",
-    designs.dunnett_size,
+    power_analysis.dunnett_size,
     int,
-    cross_check=designs.check_plan,
+    cross_check=power_analysis.check_plan,
 )
 
 
@@ -124,7 +128,7 @@ def dunnett_n(
     Parameters
     ----------
     effects : sequence of float
-        Each group's true mean less the control's.
+        Each group's true mean minus the control's.
     power : float or array_like
         The power to reach.
     sides : {1, 2}
@@ -160,11 +164,11 @@ def dunnett_n(
     return DUNNETT_N.value(arguments, confidence, alpha)
 
 
-TUKEY_POWER = Planning(
+TUKEY_POWER = PowerAnalysis(
     "tukey",
-    [a.K, _N, _DIFFERENCE, a.SIGMA],
+    [K, _N, _DIFFERENCE, SIGMA],
     "-k 5 -n 11 --delta 30 --sigma 18.27 --alpha 0.05",
-    designs.tukey_power,
+    power_analysis.tukey_power,
 )
 
 
@@ -218,11 +222,11 @@ def tukey(
     return TUKEY_POWER.value((k, n, delta, sigma), confidence, alpha)
 
 
-TUKEY_N = Planning(
+TUKEY_N = PowerAnalysis(
     "tukey_n",
-    [a.K, _DIFFERENCE, _POWER, a.SIGMA],
+    [K, _DIFFERENCE, _POWER, SIGMA],
     "-k 5 --delta 30 --sigma 18.27 --power 0.8 --alpha 0.05",
-    designs.tukey_size,
+    power_analysis.tukey_size,
     int,
 )
 
@@ -275,11 +279,11 @@ def tukey_n(
     return TUKEY_N.value((k, delta, power, sigma), confidence, alpha)
 
 
-MCB_POWER = Planning(
+MCB_POWER = PowerAnalysis(
     "mcb",
-    [a.K, _N, _WHISKER, a.SIGMA],
+    [K, _N, _WHISKER, SIGMA],
     "-k 5 -n 10 --delta 1 --alpha 0.1",
-    designs.mcb_power,
+    power_analysis.mcb_power,
     selects=True,
 )
 
@@ -336,11 +340,11 @@ def mcb(
     return MCB_POWER.value((k, n, delta, sigma), confidence, alpha)
 
 
-MCB_N = Planning(
+MCB_N = PowerAnalysis(
     "mcb_n",
-    [a.K, _WHISKER, _POWER, a.SIGMA],
+    [K, _WHISKER, _POWER, SIGMA],
     "-k 5 --delta 1 --power 0.85 --alpha 0.1",
-    designs.mcb_size,
+    power_analysis.mcb_size,
     int,
     selects=True,
 )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from .._core import parameters as a
+from .._core.parameters import DF, K
 from .._kinds.cases import MILLION, every, rows
 from .._kinds.constant import Topic
 from .._kinds.families import DF_AXIS, K_AXIS, Family
@@ -42,7 +42,7 @@ RANGE_FAMILY = Family(
 )
 STUDENTIZED_RANGE = Quantile(
     "studentized_range",
-    [a.K, a.DF],
+    [K, DF],
     "-k 4 --df 36 --alpha 0.05",
     RANGE_FAMILY.at,
     listed=(Topic.PAIRS, "Tukey's Q"),

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core import parameters as a
 from .._core.level import Level
+from .._core.parameters import MAX_COUNT, Parameter
 from .._kinds.cases import rows
 from .._kinds.constant import METHODS, Block, Continuous, Explanation, Topic
 from .ranges import STUDENTIZED_RANGE
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from .._core.types import Numbers
     from .._kinds.constant import Method
 
-_METHODS = a.Parameter("k", "The number of methods ranked.", 2, whole=True, limit=a.MAX_COUNT)
-_DATA_SETS = a.Parameter("n", "The number of data sets, or blocks.", 1, whole=True)
+_METHODS = Parameter("k", "The number of methods ranked.", 2, whole=True, limit=MAX_COUNT)
+_DATA_SETS = Parameter("n", "The number of data sets, or blocks.", 1, whole=True)
 
 
 def _deviation(k: Any, n: Any) -> Any:
@@ -29,7 +29,7 @@ def _deviation(k: Any, n: Any) -> Any:
     return (k * (k + 1.0) / 12 / n) ** 0.5
 
 
-class _RangeOfRanks(Continuous):
+class _Nemenyi(Continuous):
     """The studentized range with infinite df, in units of ranks."""
 
     methods = METHODS
@@ -69,7 +69,7 @@ class _RangeOfRanks(Continuous):
         return STUDENTIZED_RANGE.tail(q, (k, math.inf), method)
 
 
-NEMENYI = _RangeOfRanks(
+NEMENYI = _Nemenyi(
     "nemenyi",
     [_METHODS, _DATA_SETS],
     "-k 5 -n 30 --alpha 0.05",

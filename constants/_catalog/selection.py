@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._core import parameters as a
 from .._core.errors import LimitError
 from .._core.level import exact
+from .._core.parameters import DF_OR_INFINITY, N0, K, show
 from .._core.public import public
 from .._core.types import ClosedForm
 from .._kinds.constant import Explanation, Topic
@@ -18,7 +18,7 @@ from .._kinds.families import Member
 from .._kinds.formula import Formula
 from .._kinds.quantile import Quantile
 from .correlations import EQUICORRELATED, precise_common
-from .goals import SELECTED, SelectsSeveral, check_selected, several
+from .select_m import SELECTED, SelectsM, check_selected, select_m_family
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -32,14 +32,14 @@ _AGAINST_BEST = EQUICORRELATED.family(0.5, 1)
 def _precise_gupta(k: int, **arguments: Any) -> Any:
     from ..precise._inputs import exact_alpha, require_better_than_chance
 
-    k, alpha = a.K.scalar(k), exact_alpha(arguments.get("confidence"), arguments.get("alpha"))
+    k, alpha = K.scalar(k), exact_alpha(arguments.get("confidence"), arguments.get("alpha"))
     require_better_than_chance(alpha, 1 / exact(k), "1/k")
     return precise_common(dim=k - 1, rho=0.5, sides=1, **arguments)
 
 
 GUPTA = Quantile(
     "gupta",
-    [a.K, a.DF_OR_INFINITY],
+    [K, DF_OR_INFINITY],
     "-k 5 --df 25 --confidence 0.95",
     _AGAINST_BEST.at,
     listed=(Topic.SELECTION, "A subset that holds the best, and Hsu's intervals"),
@@ -139,18 +139,18 @@ def _precise_bechhofer(digits: float, m: int = 1, **arguments: Any) -> Any:
     import mpmath
 
     if SELECTED.scalar(m) > 1:
-        raise LimitError(f"digits is limited to m = 1; got m = {a.show(m)}")
+        raise LimitError(f"digits is limited to m = 1; got m = {show(m)}")
     point = _precise_gupta(digits=digits, **arguments)  # which holds three digits to spare
     with mpmath.workdps(int(digits) + 3):
         return mpmath.sqrt(2) * point
 
 
-class _OneStage(SelectsSeveral, Quantile):
+class _BechhoferH(SelectsM, Quantile):
     """Bechhofer's h."""
 
 
 def _m_best(k: Any, m: int) -> Member:
-    return (_AGAINST_BEST if m == 1 else several(m, "m-best", math.sqrt(2))).at(k, inf)
+    return (_AGAINST_BEST if m == 1 else select_m_family(m, "m-best", math.sqrt(2))).at(k, inf)
 
 
 def check_m_best(k: Any, m: Any, *rest: Any) -> list[Any]:
@@ -159,9 +159,9 @@ def check_m_best(k: Any, m: Any, *rest: Any) -> list[Any]:
     return [k, m, *rest]
 
 
-BECHHOFER_H = _OneStage(
+BECHHOFER_H = _BechhoferH(
     "bechhofer_h",
-    [a.K, SELECTED],
+    [K, SELECTED],
     "-k 4 --confidence 0.95",
     _m_best,
     listed=(Topic.SELECTION, "One stage, with a known variance"),
@@ -268,7 +268,7 @@ class KimNelson(NamedTuple):
     h2: Any
 
 
-class _WithEta(Formula):
+class _KimNelsonFormula(Formula):
     """Kim and Nelson's h², with the η that follows from it."""
 
     def value(
@@ -294,7 +294,7 @@ class _WithEta(Formula):
 
 
 def _with_eta(h2: Any, n0: Any) -> KimNelson:
-    eta = h2 / 2 / (a.N0.check(n0).astype(float) - 1)
+    eta = h2 / 2 / (N0.check(n0).astype(float) - 1)
     return KimNelson(eta if eta.ndim else float(eta), h2)
 
 
@@ -304,9 +304,9 @@ def _kim_nelson_form() -> ClosedForm:
     return bounds.KIM_NELSON
 
 
-KIM_NELSON = _WithEta(
+KIM_NELSON = _KimNelsonFormula(
     "kim_nelson",
-    [a.K, a.N0],
+    [K, N0],
     "-k 10 --n0 20 --confidence 0.95",
     _kim_nelson_form,
     listed=(Topic.SELECTION, "The fully sequential procedure"),

@@ -5,11 +5,11 @@ from __future__ import annotations
 import functools
 from typing import TYPE_CHECKING, Literal
 
-from .._core import parameters as a
+from .._core.parameters import BERNOULLI_DELTA, DELTA, SIGMA, THETA, K
 from .._core.types import Requirement
 from .._kinds.constant import Topic
 from .._kinds.discrete import ExactSize, NormalSize, SizeSolver, grid
-from .goals import SELECTED, SelectsSeveral
+from .select_m import SELECTED, SelectsM
 from .selection import BECHHOFER_H, check_m_best
 
 if TYPE_CHECKING:
@@ -22,13 +22,13 @@ _CONFIDENCES = [0.75, 0.8, 0.85, 0.9, 0.95, 0.975, 0.99]
 _KS = range(2, 11)
 
 
-class _OneStage(SelectsSeveral, NormalSize):
+class _BechhoferN(SelectsM, NormalSize):
     """Bechhofer's n."""
 
 
-BECHHOFER_N = _OneStage(
+BECHHOFER_N = _BechhoferN(
     "bechhofer_n",
-    [a.K, SELECTED, a.DELTA, a.SIGMA],
+    [K, SELECTED, DELTA, SIGMA],
     "-k 4 --delta 0.2 --confidence 0.99",
     BECHHOFER_H,
     listed=(Topic.SIZES, "To pick the best normal mean"),
@@ -96,7 +96,7 @@ def _bernoulli_solver() -> SizeSolver:
 
 BERNOULLI_N = ExactSize(
     "bernoulli_n",
-    [a.K, a.BERNOULLI_DELTA],
+    [K, BERNOULLI_DELTA],
     "-k 4 --delta 0.1 --confidence 0.95",
     _bernoulli_solver,
     listed=(Topic.SIZES, "To pick the best success probability"),
@@ -164,7 +164,7 @@ def _multinomial_solver() -> SizeSolver:
 
 MULTINOMIAL_N = ExactSize(
     "multinomial_n",
-    [a.K, a.THETA],
+    [K, THETA],
     "-k 3 --theta 1.4 --confidence 0.95",
     _multinomial_solver,
     listed=(Topic.SIZES, "To pick the likeliest cell"),
@@ -263,7 +263,7 @@ def _truncation_solver() -> SizeSolver:
 
 MULTINOMIAL_N0 = ExactSize(
     "multinomial_n0",
-    [a.K, a.THETA],
+    [K, THETA],
     "-k 4 --theta 1.6 --confidence 0.75",
     _truncation_solver,
     listed=(Topic.SIZES, "Where sequential multinomial sampling stops"),

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core import parameters as a
 from .._core.errors import OutsideTableError
+from .._core.parameters import DF_OR_INFINITY, SIDES, Parameter, Single
 from .._core.progress import counted, progress_line
 from .._kinds.constant import METHODS, Constant, Explanation, Topic
 
@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from .._kinds.constant import Method
 
 # The work grows as the cube of dim. Nearer 1, rho would take too fine a mesh.
-_STEPS = a.Single("dim", "The number of comparisons.", 1, whole=True, limit=100)
-_RHO = a.Parameter("rho", "The common correlation, from 0 to 0.99.", 0, 1, limit=0.99, default=0.5)
+_STEPS = Single("dim", "The number of comparisons.", 1, whole=True, limit=100)
+_RHO = Parameter("rho", "The common correlation, from 0 to 0.99.", 0, 1, limit=0.99, default=0.5)
 
 
-class _EachStep(Constant):
+class _StepUp(Constant):
     """The c_n. The steps run along a new last axis, after any of the other arguments."""
 
     methods = METHODS
@@ -63,9 +63,9 @@ class _EachStep(Constant):
         return Explanation(values, float(error), "solver")
 
 
-DUNNETT_STEP_UP = _EachStep(
+DUNNETT_STEP_UP = _StepUp(
     "dunnett_step_up",
-    [_STEPS, a.DF_OR_INFINITY, _RHO, a.SIDES],
+    [_STEPS, DF_OR_INFINITY, _RHO, SIDES],
     "--dim 4 --df 30 --sides 1 --alpha 0.05",
     listed=(Topic.CONTROL, "The points of the step-up test"),
 )

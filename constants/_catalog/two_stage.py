@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from .._core import parameters as a
+from .._core.parameters import N0, K
 from .._kinds.cases import MILLION, every, rows
 from .._kinds.constant import Topic
 from .._kinds.families import DF_AXIS, K_AXIS, Family
@@ -53,7 +53,7 @@ RINOTT_FAMILY = Family(
 )
 RINOTT = Quantile(
     "rinott",
-    [a.K, a.N0],
+    [K, N0],
     "-k 4 --n0 20 --confidence 0.9",
     lambda k, n0: RINOTT_FAMILY.at(k, n0 - 1),
     listed=(Topic.SELECTION, "Two stages, with unknown variances"),
@@ -177,7 +177,7 @@ WEIGHTED_FAMILY = Family(
 )
 DUDEWICZ_DALAL = Quantile(
     "dudewicz_dalal",
-    [a.K, a.N0],
+    [K, N0],
     "-k 4 --n0 20 --confidence 0.9",
     lambda k, n0: WEIGHTED_FAMILY.at(k, n0 - 1),
     listed=(Topic.SELECTION, "Two stages, with weighted means"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .._core import parameters as a
+from .._core.parameters import N0, K, Parameter
 from .._kinds.cases import rows
 from .._kinds.constant import Topic
 from .._kinds.families import DF_AXIS, K_AXIS, Family
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from .._core.types import Numbers
     from .._kinds.constant import Method
 
-_FINITE_DF = a.Parameter("df", "The degrees of freedom of each variance, from 1.", 1)
-_FINITE_N0 = a.Parameter("n0", a.N0.meaning, 2, whole=True)
+_FINITE_DF = Parameter("df", "The degrees of freedom of each variance, from 1.", 1)
+_FINITE_N0 = Parameter("n0", N0.meaning, 2, whole=True)
 # A log variance is skewed by about 1 / sqrt(df), so these constants are series in that.
 _AXES = K_AXIS, DF_AXIS._replace(map="inverse_sqrt")
 
@@ -37,7 +37,7 @@ _RATIOS = Family(
 )
 HARTLEY = Quantile(
     "hartley",
-    [a.K, _FINITE_DF],
+    [K, _FINITE_DF],
     "-k 4 --df 9 --alpha 0.05",
     _RATIOS.at,
     listed=(Topic.OTHER, "The largest variance over the smallest"),
@@ -147,7 +147,7 @@ _SCREENS = Family(
 )
 GOOD_SELECTION = Quantile(
     "good_selection",
-    [a.K, _FINITE_N0],
+    [K, _FINITE_N0],
     "-k 100 --n0 20 --alpha 0.025",
     lambda k, n0: _SCREENS.at(k, n0 - 1),
     listed=(Topic.SELECTION, "Screening in the Good Selection Procedure"),

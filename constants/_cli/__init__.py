@@ -16,12 +16,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         # What imports make is no garbage: searching it, now and at exit, costs a fifth of a query.
         gc.disable()
-        from .._lookup.shelf import SHELF
+        from .._lookup.cache import TABLE_CACHE
         from .commands import run
 
         gc.freeze()
         gc.enable()
-        SHELF.one_query = True
+        TABLE_CACHE.one_query = True
         run(sys.argv[1:] if arguments is None else arguments)
     except KeyboardInterrupt:
         sys.exit(130)

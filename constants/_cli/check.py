@@ -18,9 +18,9 @@ from .files.source import read_bytes
 from .files.table import read_table
 from .formats import aligned
 from .options import LazyGroup, all_parameters, form_named, hyphenated, options_of, read
+from .printed_table import Cell, PrintedTable, expected_names, names_in
 from .query import as_json_text
 from .reading import FILE_HELP, emit, form_options, format_option, option, take_form, tell
-from .typed import Typed, TypedTable, expected_names, names_in
 
 _HELP = f"""List the cells of a table of {{}} that are not the exact value, rounded as typed.
 
@@ -36,10 +36,10 @@ Example:
 _WIDE_ENOUGH = Context(prec=1000)
 
 
-class Fault(NamedTuple):
+class WrongCell(NamedTuple):
     """A wrong cell. If the constant does not exist there, `correct` says why."""
 
-    cell: Typed
+    cell: Cell
     correct: str
     exact: float | None
 
@@ -56,7 +56,7 @@ def _check_command(name: str) -> click.Command | None:
         across, down = flags["across"], flags["down"]
         try:
             checked = form_named(constant, {*given, *names_in(table, across, down)})
-            typed = TypedTable(checked, table, given, across, down)
+            typed = PrintedTable(checked, table, given, across, down)
         finally:
             tell(table.notes)
         faults = _audit(checked, typed.cells, flags["quantity"], method, round_up)
@@ -80,8 +80,8 @@ def _check_command(name: str) -> click.Command | None:
 
 
 def _audit(
-    constant: Constant, cells: list[Typed], quantity: str | None, method: str, round_up: bool
-) -> list[Fault]:
+    constant: Constant, cells: list[Cell], quantity: str | None, method: str, round_up: bool
+) -> list[WrongCell]:
     faults, refusals = [], []
     with progress_line("check") as progress:
         for index, cell in enumerate(cells):
@@ -93,7 +93,7 @@ def _audit(
                 result = constant.explain(arguments, **level, method=method)
             except DomainError as refusal:
                 refusals.append(refusal)
-                faults.append(Fault(cell, f"none: {refusal}", None))
+                faults.append(WrongCell(cell, f"none: {refusal}", None))
                 continue
             except ConstantsError as error:  # its own exit status would say that a cell is wrong
                 raise DomainError(
@@ -102,7 +102,7 @@ def _audit(
                 ) from None
             exact = _chosen(constant.quantities(result.value), cell.quantity or quantity)
             if correct := _correction(Decimal(cell.text), exact, result.error, round_up):
-                faults.append(Fault(cell, correct, exact))
+                faults.append(WrongCell(cell, correct, exact))
     if len(refusals) == len(cells):  # the fault is in a flag, or in what a column was taken for
         raise refusals[0]
     return faults
@@ -132,7 +132,7 @@ def _correction(typed: Decimal, exact: float, error: float, round_up: bool) -> s
     return f"{exact:.10g}"
 
 
-def _report(style: str, faults: list[Fault], typed: TypedTable) -> str:
+def _report(style: str, faults: list[WrongCell], typed: PrintedTable) -> str:
     """Write the faults. No text of the file is among them: only numbers, as they were read."""
     if style == "json":
         wrong = [

@@ -35,8 +35,8 @@ def _c(names: tuple[str, ...], output: Path) -> None:
       constants export c rinott studentized-range -o generated
     """
     from .._builder.work import write_atomically
+    from .._export.functions import served, ways
     from .._export.source import c_files
-    from .._export.ways import served, ways
 
     constants = served()
     chosen = [choice("a name", name.replace("-", "_"), list(constants)) for name in names]

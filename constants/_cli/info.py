@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from .._catalog.entries import SHIPPED_TABLES
+from .._lookup.cache import TABLE_CACHE
 from .._lookup.kernel import kernel_name
-from .._lookup.shelf import SHELF
 from .formats import aligned
 from .query import as_json_text
 
@@ -24,14 +24,14 @@ def command(as_json: bool) -> None:
     """
     records: list[dict[str, Any]] = [
         {
-            **{key: table.container.text(key) for key in ("name", "domain", "definition")},
-            "file": table.container.source,
-            "bytes": table.container.size,
-            "measured_error": table.container.number("measured_error"),
+            **{key: table.table_file.text(key) for key in ("name", "domain", "definition")},
+            "file": table.table_file.source,
+            "bytes": table.table_file.size,
+            "measured_error": table.table_file.number("measured_error"),
             "kernel": kernel_name(),
         }
-        for name in dict.fromkeys([*SHIPPED_TABLES, *SHELF.user_paths()])
-        for table in SHELF.tables(name, name in SHIPPED_TABLES)
+        for name in dict.fromkeys([*SHIPPED_TABLES, *TABLE_CACHE.user_paths()])
+        for table in TABLE_CACHE.tables(name, name in SHIPPED_TABLES)
     ]
     rows = [
         [r["name"], r["domain"], f"{r['bytes'] / 1000:,.0f} kB", error_text(r["measured_error"])]

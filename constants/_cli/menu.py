@@ -40,5 +40,5 @@ def _nearest(typed: str, summaries: dict[str, str]) -> list[str]:
     # At the usual cutoff of 0.6, short names match by chance.
     alike = get_close_matches(word, summaries, _SUGGESTIONS, cutoff=0.7)
     mention = re.compile(rf"\b{re.escape(word)}", re.IGNORECASE)
-    told = [name for name, text in summaries.items() if mention.search(f"{name} {text}")]
-    return list(dict.fromkeys(alike + (told if len(word) > 2 else [])))[:_SUGGESTIONS]
+    mentioned = [name for name, text in summaries.items() if mention.search(f"{name} {text}")]
+    return list(dict.fromkeys(alike + (mentioned if len(word) > 2 else [])))[:_SUGGESTIONS]

@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from .._catalog import declared_in
-from .._catalog.designs import KINDS, Effects, Kind
+from .._catalog.power_analysis import KINDS, Effects, PowerKind
 from .._core.parameters import Parameter
 from .options import Documented, LazyGroup, options_of, parameters_of, read
 from .query import as_json_text
@@ -28,7 +28,7 @@ def _power_command(name: str) -> click.Command:
 
     options = options_of(constant)
     for parameter, option in zip(constant.parameters, options, strict=False):
-        if isinstance(parameter, Kind):
+        if isinstance(parameter, PowerKind):
             option.type, option.metavar = click.Choice(KINDS), None
         elif isinstance(parameter, Effects):
             option.metavar = "X,X,..."
@@ -38,7 +38,7 @@ def _power_command(name: str) -> click.Command:
 
 
 def _read(parameter: Parameter, text: Any) -> Any:
-    return text if isinstance(parameter, Kind) else read(parameter, text)
+    return text if isinstance(parameter, PowerKind) else read(parameter, text)
 
 
 command = LazyGroup(

@@ -48,12 +48,12 @@ def tail_group() -> click.Command:
 
 def pcs_group() -> click.Command:
     """Return the commands that print what a sample size achieves."""
-    from .._catalog.entries import ACHIEVED
+    from .._catalog.entries import PCS_ENTRIES
 
     text = "Print the probability of correct selection at a sample size."
     example = "\b\nExample:\n  constants pcs multinomial -k 3 -n 185 --theta 1.4"
     return LazyGroup(
-        "pcs", f"{text}\n\n{example}", ACHIEVED, lambda name: _pcs_command(ACHIEVED[name])
+        "pcs", f"{text}\n\n{example}", PCS_ENTRIES, lambda name: _pcs_command(PCS_ENTRIES[name])
     )
 
 

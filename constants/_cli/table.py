@@ -73,7 +73,7 @@ def _cells(
         raise LimitError(f"a table is limited to {parsing.MAX_CELLS:,} cells; got {count:,}")
     level = list(axes)[-1]
     if isinstance(constant, ExactSize):
-        # The dearest cell first, so that a refusal does not come after minutes of wasted work.
+        # The slowest cell goes first, so that a refusal does not come after minutes of work.
         ks, separations, levels = axes.values()
         strictest = {level: min(levels) if level == "alpha" else max(levels)}
         with contextlib.suppress(DomainError):

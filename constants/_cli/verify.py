@@ -11,7 +11,8 @@ import click
 from .._catalog.entries import SHIPPED_TABLES
 from .._core.errors import DomainError
 from .._core.parameters import choice
-from .._lookup.shelf import SHELF, table_files, table_name
+from .._lookup.cache import TABLE_CACHE
+from .._lookup.shelf import table_files, table_name
 from .formats import aligned, markdown
 from .info import error_text
 
@@ -77,7 +78,9 @@ def _files(names: list[str], folder: Path | None) -> list[tuple[str, str | None]
         files = [(table_name(file), str(folder / file)) for file in found]
     else:
         files = [(name, None) for name in SHIPPED_TABLES]
-        files += [(name, path) for name, paths in SHELF.user_paths().items() for path in paths]
+        files += [
+            (name, path) for name, paths in TABLE_CACHE.user_paths().items() for path in paths
+        ]
     if not files:
         raise DomainError(f"the folder must hold .h5 tables; got {str(folder)!r}, which has none")
     for name in names:

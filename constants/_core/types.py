@@ -17,7 +17,7 @@ Numbers: TypeAlias = Any
 # What a sample size must guarantee: k, the separation (delta or theta) and the confidence.
 Requirement: TypeAlias = tuple[int, float, float]
 
-# Told the share of a long computation that is done, from 0 to 1.
+# Receives the share of a long computation that is done, from 0 to 1.
 Progress: TypeAlias = Callable[[float], None]
 
 

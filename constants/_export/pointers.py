@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from .._core.errors import ConstantsError
 from .._core.warn import warn
 from .._kinds.quantile import Quantile
+from .._lookup.cache import TABLE_CACHE
 from .._lookup.quantiles import QuantileTable
-from .._lookup.shelf import SHELF
-from .ways import argument_names, ways
+from .functions import argument_names, ways
 
 if TYPE_CHECKING:
     from .._lookup.compiled import Kernel, Shortcut
@@ -38,9 +38,11 @@ def function(name: str, constant: Quantile, is_tail: bool) -> Any:
     _AIMED.append((name, address, constant, is_tail))
     arguments = argument_names(constant, is_tail)
     pointer: Any = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_double] * len(arguments))(address)
-    twin = f"constants.{'tail.' * is_tail}{constant.name}"
+    original = f"constants.{'tail.' * is_tail}{constant.name}"
     pointer.__name__ = name
-    pointer.__doc__ = f"{name}({', '.join(arguments)})\n\nAs `{twin}`, but NaN outside the tables."
+    pointer.__doc__ = (
+        f"{name}({', '.join(arguments)})\n\nAs `{original}`, but NaN outside the tables."
+    )
     return pointer
 
 
@@ -69,10 +71,10 @@ def _shortcuts(constant: Quantile, is_tail: bool) -> tuple[Shortcut, ...]:
 
 
 def _kernel(table: QuantileTable, with_tails: bool) -> Kernel:
-    """Return a table's compiled kernel, also where lookups from Python are told to use NumPy."""
+    """Return a table's compiled kernel, also where lookups from Python are set to use NumPy."""
     from .._lookup.compiled import Kernel, instructions
 
-    key = table.container.digest(), with_tails
+    key = table.table_file.digest(), with_tails
     if key not in _KERNELS:
         parameters = [(axis.map, axis.low, axis.high) for axis in table.axes]
         shape = parameters, table.transform, table.alpha_min, table.far_scale
@@ -80,4 +82,4 @@ def _kernel(table: QuantileTable, with_tails: bool) -> Kernel:
     return _KERNELS[key]
 
 
-SHELF.watchers.append(_follow_the_shelf)
+TABLE_CACHE.listeners.append(_follow_the_shelf)

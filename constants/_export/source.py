@@ -14,11 +14,11 @@ from .._kinds.quantile import Quantile
 from .._lookup.fit import Fit
 from .._lookup.quantiles import QuantileTable
 from .._version import __version__
+from .functions import Way, argument_names, ways
 from .packing import pack
-from .ways import Way, argument_names, ways
 
 _STEM = "critical_constants"
-_KERNEL = ("series.h", "kernel.h", "ways.h", "strips.h", "shared.h", "exported.h")
+_KERNEL = ("series.h", "kernel.h", "path.h", "strips.h", "shared.h", "exported.h")
 # C99 promises lines and strings of 4095 characters.
 _LINE = 4000
 

@@ -16,7 +16,7 @@ MILLION = 10**6
 
 
 def rows(names: str, *values: Sequence[Any]) -> list[Case]:
-    """Return a case for each row of values, from names apart by spaces."""
+    """Return a case for each row of values, with names separated by spaces."""
     return [dict(zip(names.split(), row, strict=True)) for row in values]
 
 

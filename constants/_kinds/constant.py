@@ -97,7 +97,7 @@ class Options(TypedDict, total=False):
 class Constant:
     """A catalog entry, from which the public function, `explain` and the commands all work.
 
-    A subclass gives `explain_one`, and `scalar_value`, `fill` or `fill_all` for a faster way.
+    A subclass gives `explain_one`, and `scalar_value`, `fill` or `fill_all` to be faster.
     """
 
     dtype: type = float
@@ -280,10 +280,12 @@ class Constant:
         given, is_alpha = parameter.check(value), parameter is ALPHA
         # Only a confidence of at most 1/2 can fail to beat a guess.
         if self.selects and given.size and (given.max() >= 0.5 if is_alpha else given.min() <= 0.5):
-            self._check_beats_guessing(checked, given, is_alpha)
+            self._check_better_than_chance(checked, given, is_alpha)
         return checked, given, is_alpha
 
-    def _check_beats_guessing(self, checked: Sequence[Any], given: Floats, is_alpha: bool) -> None:
+    def _check_better_than_chance(
+        self, checked: Sequence[Any], given: Floats, is_alpha: bool
+    ) -> None:
         shape = self.shape(checked, given)
         for where, block, levels in self.blocks(checked, given, shape):
             k, confidence = block[0], Levels(levels, is_alpha).confidence

@@ -13,8 +13,8 @@ from .._core.level import Level, Levels, complement, exact
 from .._core.parameters import Parameter, plain_alpha, show
 from .._core.progress import progress_line
 from .._core.types import Requirement, Size
-from .._lookup.shelf import SHELF
-from . import shortcuts
+from .._lookup.cache import TABLE_CACHE
+from . import table_paths
 from .constant import METHODS, Constant, Explanation, Options
 from .quantile import Quantile
 
@@ -80,19 +80,19 @@ class ExactSize(Constant):
         is_plain = level and all(map(Parameter.admits, self.parameters, arguments))
         if is_plain and type(method) is str and method in ("auto", "table"):
             cell = *arguments, confidence or complement(alpha)
-            for table in SHELF.tables(self.name, shipped=True):
+            for table in TABLE_CACHE.tables(self.name, shipped=True):
                 if size := table.cells.get(cell):
                     return size.n
         return super().value(arguments, confidence, alpha, method)
 
     def explain_one(self, arguments: Sequence[Any], level: Level, method: str) -> Explanation:
         k, separation = arguments
-        tables = SHELF.tables(self.name, shipped=True) if method in ("auto", "table") else ()
+        tables = TABLE_CACHE.tables(self.name, shipped=True) if method in ("auto", "table") else ()
         for table in tables:
             if size := table.cells.get((k, separation, level.confidence)):
                 return Explanation(size.n, 0.0, "table", size.achieved)
         if method == "table":
-            covers = "; ".join(table.container.text("domain") for table in tables)
+            covers = "; ".join(table.table_file.text("domain") for table in tables)
             raise OutsideTableError(
                 f"no table holds {self.name} for k = {k}, {self.parameters[1].name} = "
                 f"{show(separation)}, confidence = {show(level.confidence)}: the tables cover "
@@ -103,7 +103,7 @@ class ExactSize(Constant):
 
     def fill(self, arguments: Sequence[Any], levels: Levels, method: str) -> Any:
         cells = list(self._elements(arguments, levels))
-        # The dearest first, so that a refusal does not come after minutes of wasted work.
+        # The slowest cell goes first, so that a refusal does not come after minutes of work.
         order = sorted(cells, key=lambda cell: (-cell[0][0], cell[0][1], cell[1].alpha))
         sizes = {(*cell, level): self.scalar_value(cell, level, method) for cell, level in order}
         return [sizes[*cell, level] for cell, level in cells]
@@ -150,7 +150,7 @@ class NormalSize(Constant):
             ratio = float(sigma) / float(delta)
             if h and 0 < h * ratio < 1e7:
                 n = math.ceil((h * ratio) ** 2)
-                slack = self._h.scale * shortcuts.ERROR * (h + 1)
+                slack = self._h.scale * table_paths.ERROR * (h + 1)
                 if n - 1 < ((h - slack) * ratio) ** 2 < ((h + slack) * ratio) ** 2 < n:
                     return n
         return super().value(arguments, confidence, alpha, method)
@@ -181,7 +181,7 @@ class NormalSize(Constant):
         return most, (most - least) / least, h.source
 
 
-class Achieved(Constant):
+class AtSampleSize(Constant):
     """A probability of correct selection or an expected size, from `compute`."""
 
     module = "pcs"

@@ -14,16 +14,16 @@ from .._core.level import Level
 from .._core.parameters import Parameter, show
 from .._core.progress import counted, part_of, progress_line
 from .._core.types import Flags, Floats, Progress
-from .._lookup.shelf import SHELF
+from .._lookup.cache import TABLE_CACHE
 from .constant import METHODS, Block, Continuous, Explanation, Options, element
 from .families import Family, Member, Variants
-from .shortcuts import shortcuts, trace
+from .table_paths import shortcuts, trace
 
 if TYPE_CHECKING:
     from .._lookup.compiled import Shortcut
 
-# Fewer values than this repay no fit.
-_FEWEST = 100
+# For fewer values than this, solving each is faster than a fit.
+_FEWEST_TO_FIT = 100
 
 
 class Quantile(Continuous):
@@ -61,7 +61,9 @@ class Quantile(Continuous):
         super().__init__(name, parameters, example, **options)
         self.member, self.scale, self._coverage = member, scale, coverage
         self.methods = METHODS if has_method else ()
-        self.choosers = [n for n, parameter in enumerate(parameters) if parameter in chosen_by]
+        self.setting_positions = [
+            n for n, parameter in enumerate(parameters) if parameter in chosen_by
+        ]
         self.tables = (
             Variants(table.table, lambda: table, {}) if isinstance(table, Family) else table
         )
@@ -75,7 +77,7 @@ class Quantile(Continuous):
         alpha: Any = None,
         method: str = "auto",
     ) -> Any:
-        for shortcut in SHELF.shortcuts.get(self._value_key, ()):
+        for shortcut in TABLE_CACHE.shortcuts.get(self._value_key, ()):
             if (value := shortcut.value(arguments, confidence, alpha, method)) is not None:
                 return value
         value = super().value(arguments, confidence, alpha, method)
@@ -86,7 +88,7 @@ class Quantile(Continuous):
         self, arguments: Sequence[Any], confidence: Any, alpha: Any, method: str
     ) -> float | None:
         """Return a table's value for plain, valid numbers. All else gives None, not an error."""
-        for shortcut in SHELF.shortcuts.get(self._value_key, ()):
+        for shortcut in TABLE_CACHE.shortcuts.get(self._value_key, ()):
             if (value := shortcut.value(arguments, confidence, alpha, method)) is not None:
                 return value  # type: ignore[no-any-return]
         self._open_shortcuts(self._value_key, arguments, method)
@@ -94,7 +96,7 @@ class Quantile(Continuous):
 
     def quick_tail(self, x: Any, arguments: Sequence[Any], method: str) -> float | None:
         """Return a table's p-value, as `quick_value` does."""
-        for shortcut in SHELF.shortcuts.get(self._tail_key, ()):
+        for shortcut in TABLE_CACHE.shortcuts.get(self._tail_key, ()):
             if (tail := shortcut.tail(x, arguments, method)) is not None:
                 return tail  # type: ignore[no-any-return]
         self._open_shortcuts(self._tail_key, arguments, method)
@@ -117,7 +119,7 @@ class Quantile(Continuous):
         for table in _tables(family, method):
             if not math.isnan(value := table.values(point, level.alpha).item()):
                 return Explanation(self.scale * value, self.scale * table.error, "table")
-        self._may_solve(family, point, f"alpha = {show(level.alpha)}", method)
+        self._refuse_if_table_only(family, point, f"alpha = {show(level.alpha)}", method)
         solver = family.solver(*point)
         value, error = (float(self.scale * each) for each in solver.quantile(level))
         return Explanation(value, error / max(1.0, abs(value)), solver.source)
@@ -131,7 +133,7 @@ class Quantile(Continuous):
             missing += int(np.count_nonzero(np.isnan(results)))
         if not missing:
             return
-        if missing >= _FEWEST and method == "auto":
+        if missing >= _FEWEST_TO_FIT and method == "auto":
             self._fit_misses(blocks)
             missing = sum(int(np.isnan(results).sum()) for results, *_ in blocks())
         each = ((b, index) for b in blocks() for index in np.flatnonzero(np.isnan(b[0])).tolist())
@@ -151,7 +153,7 @@ class Quantile(Continuous):
                     members = np.ones(len(results), bool) if members is None else members
                     missed = np.isnan(results) & members
                     point = tuple(_pick(np.reshape(each, -1), missed[members]) for each in point)
-                    settings = tuple(group[n] for n in self.choosers)
+                    settings = tuple(group[n] for n in self.setting_positions)
                     indices = np.flatnonzero(missed)
                     for each in (
                         split(family, point, levels[missed], indices) if indices.size else ()
@@ -181,7 +183,7 @@ class Quantile(Continuous):
             missing = sorted(rows[np.isnan(tails[indices])].tolist())
             for shared, together in itertools.groupby(missing, key=lambda row: row[:-2]):
                 *_, x, where = np.array(list(together)).T
-                self._may_solve(family, shared, f"x = {show(x[0] * self.scale)}", method)
+                self._refuse_if_table_only(family, shared, f"x = {show(x[0] * self.scale)}", method)
                 tails[where.astype(int)] = family.solver(*shared).tails(x)
                 if progress:
                     progress(1 - float(np.isnan(tails).mean()))
@@ -203,7 +205,7 @@ class Quantile(Continuous):
 
     def _groups(self, block: Sequence[Any]) -> Iterator[tuple[Flags | None, list[Any]]]:
         """Split a block into parts that each lie in one family. None stands for all of it."""
-        keys = self.choosers
+        keys = self.setting_positions
         if all(len(block[i]) == 1 for i in keys):
             first = self.scalars(block)
             yield None, [first[i] if i in keys else a for i, a in enumerate(block)]
@@ -222,9 +224,9 @@ class Quantile(Continuous):
 
     def _open_shortcuts(self, key: object, arguments: Sequence[Any], method: object) -> None:
         """Let later calls with these settings go straight to the kernel, if a table serves them."""
-        if SHELF.one_query or type(method) is not str or method not in ("auto", "table"):
+        if TABLE_CACHE.one_query or type(method) is not str or method not in ("auto", "table"):
             return
-        known, settings = SHELF.shortcuts, {n: arguments[n] for n in self.choosers}
+        known, settings = TABLE_CACHE.shortcuts, {n: arguments[n] for n in self.setting_positions}
         if not all(self.parameters[n].admits(value) for n, value in settings.items()):
             return
         if (key, *settings.values()) in known or not all(p.broadcasts for p in self.parameters):
@@ -236,11 +238,13 @@ class Quantile(Continuous):
             known[key, *settings.values()] = ()
             known[key] = (*known.get(key, ()), *opened)
 
-    def _may_solve(self, family: Family, point: Sequence[float], last: str, method: str) -> None:
+    def _refuse_if_table_only(
+        self, family: Family, point: Sequence[float], last: str, method: str
+    ) -> None:
         if method != "table":
             return
         reason = self._coverage or "none is installed"
-        if covers := "; ".join(t.container.text("domain") for t in _tables(family, method)):
+        if covers := "; ".join(t.table_file.text("domain") for t in _tables(family, method)):
             got = (f"{axis.name} = {show(v)}" for axis, v in zip(family.axes, point, strict=True))
             reason = f"{family.table} covers {covers}; got {', '.join(got)}, {last}"
         raise OutsideTableError(
@@ -249,7 +253,7 @@ class Quantile(Continuous):
 
 
 def _tables(family: Family, method: str) -> tuple[Any, ...]:
-    return () if method == "solve" else SHELF.tables(family.table, family.shipped)
+    return () if method == "solve" else TABLE_CACHE.tables(family.table, family.shipped)
 
 
 def _pick(values: Floats, members: Flags | None) -> Floats:

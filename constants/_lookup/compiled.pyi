@@ -9,7 +9,7 @@ def instructions() -> list[str]:
     """Return the sets of vector instructions that this processor has, the fastest first."""
 
 class Kernel:
-    """As `twin.Kernel`, on one set of instructions. It releases the GIL while it works."""
+    """As `numpy_kernel.Kernel`, on one set of instructions. It releases the GIL while it works."""
 
     def __init__(
         self,

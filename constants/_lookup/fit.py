@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core.types import Floats
 from .axes import level_coordinate
-from .container import Container
+from .table_file import TableFile
 
 # What the compiled kernel has room for.
 MAX_TERMS = 32
@@ -31,22 +31,22 @@ class Fit(NamedTuple):
 class StoredFit:
     """A fit in a file, with its shapes and breaks checked. Its coefficients wait to be read."""
 
-    def __init__(self, container: Container, group: str) -> None:
-        self._container, self._name = container, f"{group}/coefficients"
-        self.breaks = container.arrays(*(f"{group}/breaks_{axis}" for axis in range(3)))
-        shape = container.shape(self._name)
+    def __init__(self, table_file: TableFile, group: str) -> None:
+        self._table_file, self._name = table_file, f"{group}/coefficients"
+        self.breaks = table_file.arrays(*(f"{group}/breaks_{axis}" for axis in range(3)))
+        shape = table_file.shape(self._name)
         if len(shape) != 6 or [b.shape for b in self.breaks] != [(n + 1,) for n in shape[:3]]:
-            raise container.damaged(f"the breaks of {group} do not match its coefficients")
+            raise table_file.damaged(f"the breaks of {group} do not match its coefficients")
         if min(shape) < 1 or max(shape[3:]) > MAX_TERMS or shape[2] > MAX_LEVEL_PATCHES:
-            raise container.damaged(f"{self._name} has the shape {shape}, which is out of range")
+            raise table_file.damaged(f"{self._name} has the shape {shape}, which is out of range")
         if not all(np.isfinite(b).all() and (b[1:] > b[:-1]).all() for b in self.breaks):
-            raise container.damaged(f"the breaks of {group} do not rise")
+            raise table_file.damaged(f"the breaks of {group} do not rise")
 
     def require_span(self, axis: int, least: float, greatest: float) -> None:
         """Refuse a fit that would have to be extrapolated to reach these coordinates."""
         breaks, rounding = self.breaks[axis], 1e-12
         if not breaks[0] - rounding <= least <= greatest <= breaks[-1] + rounding:
-            raise self._container.damaged(f"{self._name} does not span the range of axis {axis}")
+            raise self._table_file.damaged(f"{self._name} does not span the range of axis {axis}")
 
     def slab_at(self, first: float) -> int:
         """Return the patch of the first axis that holds this coordinate."""
@@ -55,9 +55,9 @@ class StoredFit:
     def read(self, slab: int | None = None) -> Fit:
         """Return the whole fit, or its part on one patch of the first axis."""
         start, stop = (0, len(self.breaks[0]) - 1) if slab is None else (slab, slab + 1)
-        (coefficients,) = self._container.arrays(self._name, part=slice(start, stop))
+        (coefficients,) = self._table_file.arrays(self._name, part=slice(start, stop))
         if not np.isfinite(coefficients).all():
-            raise self._container.damaged(f"{self._name} is not finite")
+            raise self._table_file.damaged(f"{self._name} is not finite")
         breaks = self.breaks[0][start : stop + 1], *self.breaks[1:]
         return Fit(tuple(map(doubles, breaks)), doubles(coefficients))
 
@@ -65,7 +65,7 @@ class StoredFit:
 def marks_of(quantile: Fit) -> Fit:
     """Return the quantile at the upper decile and at each break of the level, in place of terms.
 
-    One sum over these tells a p-value which patch to invert, or where it lies in the bulk.
+    One sum over these finds the patch to invert for a p-value, or its place in the bulk.
     """
     levels, coefficients = quantile.breaks[2], quantile.coefficients
     last, orders = len(levels) - 2, np.arange(coefficients.shape[-1])

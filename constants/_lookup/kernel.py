@@ -1,4 +1,4 @@
-"""Which kernel evaluates the tables: the compiled one if it was built, or else its twin."""
+"""Which kernel evaluates the tables: the compiled one if it was built, or else NumPy's."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from .axes import Axis
 from .fit import Fit
 
 if TYPE_CHECKING:
-    from . import compiled, twin
+    from . import compiled, numpy_kernel
 
-    Kernel: TypeAlias = compiled.Kernel | twin.Kernel
+    Kernel: TypeAlias = compiled.Kernel | numpy_kernel.Kernel
 
 VARIABLE = "CRITICAL_CONSTANTS_KERNEL"
 
@@ -45,6 +45,6 @@ def load(
         from . import compiled
 
         return compiled.Kernel(chosen, parameters, transform, alpha_min, far_scale, *fits)
-    from . import twin
+    from . import numpy_kernel
 
-    return twin.Kernel(parameters, transform, alpha_min, far_scale, *fits)
+    return numpy_kernel.Kernel(parameters, transform, alpha_min, far_scale, *fits)

@@ -16,9 +16,9 @@ import numpy as np
 
 from .._core.types import Floats
 from .axes import LEVEL_MAP, MAPS, UNUSED, Axis, level_coordinate
-from .container import Container
 from .fit import DECILE, Fit, StoredFit, doubles, marks_of
 from .kernel import load
+from .table_file import TableFile
 from .transforms import TRANSFORMS
 
 if TYPE_CHECKING:
@@ -31,12 +31,14 @@ class QuantileTable:
     A table for `one_query` inflates only the slab of its first axis that a lookup needs.
     """
 
-    def __init__(self, container: Container, one_query: bool = False) -> None:
-        self.container, self._one_query = container, one_query
-        self.error = container.number("error_bound")
-        self.transform = container.text("transform", TRANSFORMS)
-        self.far_scale = container.number("far_scale") if "far_scale" in container.attributes else 0
-        self.axes, self.alpha_min = _read_axes(container)
+    def __init__(self, table_file: TableFile, one_query: bool = False) -> None:
+        self.table_file, self._one_query = table_file, one_query
+        self.error = table_file.number("error_bound")
+        self.transform = table_file.text("transform", TRANSFORMS)
+        self.far_scale = (
+            table_file.number("far_scale") if "far_scale" in table_file.attributes else 0
+        )
+        self.axes, self.alpha_min = _read_axes(table_file)
         self._stored: dict[str, StoredFit] = {}
         self._kernels: dict[tuple[int | None, ...], Kernel] = {}
         self._fit("quantile").require_span(2, *level_coordinate([0.5, self.alpha_min]))
@@ -77,38 +79,38 @@ class QuantileTable:
 
     def _fit(self, group: str) -> StoredFit:
         if group not in self._stored:  # constants never need the bulk, so it waits for a p-value
-            fit = StoredFit(self.container, group)
+            fit = StoredFit(self.table_file, group)
             for index, axis in enumerate(self.axes):
                 fit.require_span(index, *axis.span())
             self._stored[group] = fit
         return self._stored[group]
 
 
-def _read_axes(container: Container) -> tuple[tuple[Axis, Axis], float]:
+def _read_axes(table_file: TableFile) -> tuple[tuple[Axis, Axis], float]:
     """Return the axes of the two parameters, and the least α."""
-    if container.version == 1:
-        first = Axis("k", "log_log", *container.interval("k_range"))
-        second = Axis("df", "log1p_ratio", *container.interval("df_range"))
-        alphas = container.interval("alpha_range")
+    if table_file.version == 1:
+        first = Axis("k", "log_log", *table_file.interval("k_range"))
+        second = Axis("df", "log1p_ratio", *table_file.interval("df_range"))
+        alphas = table_file.interval("alpha_range")
     else:
         first, second = (
             Axis(
-                container.text(f"axis_{n}"),
-                container.text(f"map_{n}", MAPS),
-                *container.interval(f"range_{n}"),
+                table_file.text(f"axis_{n}"),
+                table_file.text(f"map_{n}", MAPS),
+                *table_file.interval(f"range_{n}"),
             )
             for n in range(2)
         )
-        container.text("map_2", [LEVEL_MAP])
-        alphas = container.interval("range_2")
+        table_file.text("map_2", [LEVEL_MAP])
+        alphas = table_file.interval("range_2")
     if not 0 < alphas[0] <= DECILE or alphas[1] != 0.5:
-        raise container.damaged(f"its alpha must run from at most {DECILE} to 0.5")
+        raise table_file.damaged(f"its alpha must run from at most {DECILE} to 0.5")
     for axis in (first, second):
         with np.errstate(all="ignore"):
             if not np.isfinite(axis.coordinate(np.array([axis.low, axis.high]))).all():
-                raise container.damaged(f"the range of {axis.name} is outside its map {axis.map}")
+                raise table_file.damaged(f"the range of {axis.name} is outside its map {axis.map}")
         if axis.low < 0:
-            raise container.damaged(f"the range of {axis.name} starts below 0")
+            raise table_file.damaged(f"the range of {axis.name} starts below 0")
     return (first, second), alphas[0]
 
 

@@ -26,7 +26,7 @@ import mpmath
 from .._core import parameters as _arguments
 from .._core.errors import LimitError
 from .._core.level import exact
-from . import _inputs, _passes, _problems, _result
+from . import _inputs, _miss_probabilities, _passes, _result
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -76,7 +76,7 @@ def studentized_range(
     >>> mpmath.nstr(studentized_range(4, 36, confidence=0.95), 30)
     '3.8087983812761299794347354636'
     """
-    problem = _problems.studentized_range(_arguments.K.scalar(k), _inputs.exact_df(df))
+    problem = _miss_probabilities.studentized_range(_arguments.K.scalar(k), _inputs.exact_df(df))
     return _solve(problem, _inputs.exact_alpha(confidence, alpha), digits)[0]
 
 
@@ -120,7 +120,7 @@ def equicoordinate(
     >>> mpmath.nstr(equicoordinate(1, rho=0, sides=2, alpha=0.05, digits=40), 40)
     '1.959963984540054235524594430520551527956'
     """
-    problem = _problems.equicoordinate(
+    problem = _miss_probabilities.equicoordinate(
         _arguments.DIM.scalar(dim),
         _inputs.exact_df(df),
         _inputs.exact_number(_inputs.NONNEGATIVE_RHO, rho),
@@ -179,7 +179,7 @@ def dunnett(
             f"sizes are limited to {_inputs.MAX_DUNNETT_RATIO:,} times the control's "
             f"{control_size:g}; got {max(others):g}"
         )
-    problem = _problems.dunnett(
+    problem = _miss_probabilities.dunnett(
         exact(control_size),
         _inputs.count_sizes(others, _inputs.MAX_DUNNETT_SIZES),
         _inputs.exact_df(df),
@@ -220,7 +220,7 @@ def rinott(
     '2.720149881560254382673543'
     """
     k, df, miss = _selection_arguments(k, n0, confidence, alpha)
-    return _solve(_problems.rinott({df: k}), miss, digits)[0]
+    return _solve(_miss_probabilities.rinott({df: k}), miss, digits)[0]
 
 
 def matejcik_nelson(
@@ -256,7 +256,7 @@ def matejcik_nelson(
     counts = _inputs.count_sizes(systems, _inputs.MAX_MATEJCIK_NELSON_SIZES)
     miss = _inputs.exact_alpha(confidence, alpha)
     _inputs.require_better_than_chance(miss, Fraction(2) ** (1 - len(systems)), "2^(1-k)")
-    problem = _problems.rinott({n - 1: count for n, count in counts.items()})
+    problem = _miss_probabilities.rinott({n - 1: count for n, count in counts.items()})
     by_size = dict(zip(map(float, counts), _solve(problem, miss, digits), strict=True))
     return [by_size[n] for n in systems]
 
@@ -291,7 +291,7 @@ def dudewicz_dalal(
     '3.1010866615462218668301962378'
     """
     k, df, miss = _selection_arguments(k, n0, confidence, alpha)
-    return _solve(_problems.dudewicz_dalal(k, df), miss, digits)[0]
+    return _solve(_miss_probabilities.dudewicz_dalal(k, df), miss, digits)[0]
 
 
 def _selection_arguments(
@@ -303,7 +303,7 @@ def _selection_arguments(
     return k, df, miss
 
 
-def _solve(problem: _problems.Problem, alpha: Fraction, digits: int) -> list[mpmath.mpf]:
+def _solve(problem: _miss_probabilities.Problem, alpha: Fraction, digits: int) -> list[mpmath.mpf]:
     digits = _inputs.DIGITS.scalar(digits)
     roots = _passes.solve(problem, alpha, digits)
     return [_result.to_mpf(root, digits + 3) for root in roots]

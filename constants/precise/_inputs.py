@@ -14,7 +14,7 @@ from typing import Any
 from .._core.errors import DomainError, LimitError
 from .._core.level import exact
 from .._core.parameters import ALPHA, DF, Parameter, given_level
-from ._scale import Df
+from ._studentize import Df
 
 DIGITS = Parameter("digits", "The number of significant digits.", 1, whole=True, limit=100)
 NONNEGATIVE_RHO = Parameter("rho", "The common correlation.", 0, 1)

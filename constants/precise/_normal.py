@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cache
 
 from ._accuracy import ONE, ZERO, Accuracy, to_decimal
-from ._scale import Miss
+from ._studentize import Miss
 
 
 def normal_range(accuracy: Accuracy, k: int) -> Miss:

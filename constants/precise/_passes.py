@@ -14,8 +14,8 @@ from typing import NamedTuple
 from .._core.errors import ConvergenceError
 from .._core.progress import progress_line, pulse
 from ._accuracy import ONE, ZERO, Accuracy, arithmetic, to_decimal
-from ._problems import Problem
-from ._scale import Miss
+from ._miss_probabilities import Problem
+from ._studentize import Miss
 
 # Digits that the passes carry beyond those asked for. The first two normally agree.
 _SPARE_DIGITS = (4, 9, 18, 30)

@@ -14,7 +14,7 @@ from functools import partial
 from .._core.progress import pulsing
 from ._accuracy import HALF, ONE, ZERO, Accuracy, special
 from ._normal import normal_maximum
-from ._scale import Df, Miss, WeightedNodes, pair_depth, scale_rule
+from ._studentize import Df, Miss, WeightedNodes, pair_depth, scale_rule
 
 # Kept values take about 150 bytes each. Past this many, the rest are computed anew each time.
 _MAX_KEPT = 3_000_000

@@ -20,7 +20,7 @@ from freeze_release import MODULES
 import constants
 from constants import _SUBJECTS
 from constants._catalog import declared_in
-from constants._catalog.entries import ACHIEVED, CONSTANTS, CONTINUOUS
+from constants._catalog.entries import CONSTANTS, CONTINUOUS, PCS_ENTRIES
 
 ROOT = Path(__file__).parents[2]
 
@@ -58,7 +58,7 @@ def _solve_toy(count):
 
 _TOYS = Family(_solve_toy, "toy", "x with (1 - exp(-x))^count = 1 - alpha",
                (Axis("count", "whole", 1, 5),), shipped=True)
-TOY = Quantile("toy", [a.K], "-k 4 --alpha 0.05", lambda k: _TOYS.at(k - 1), table=_TOYS,
+TOY = Quantile("toy", [K], "-k 4 --alpha 0.05", lambda k: _TOYS.at(k - 1), table=_TOYS,
                cases=rows("k alpha value", (2, 0.05, 2.995732273554)))
 
 
@@ -93,7 +93,7 @@ def example_of(run, name):
 def test_the_exports_are_the_entries():
     declared = {name for subject in _SUBJECTS for name in declared_in(subject)}
     assert declared == set(CONSTANTS) <= set(constants.__all__)
-    for module, entries in [(constants, CONSTANTS), (constants.pcs, ACHIEVED)]:
+    for module, entries in [(constants, CONSTANTS), (constants.pcs, PCS_ENTRIES)]:
         assert all(getattr(module, name) is each.documented for name, each in entries.items())
     assert sorted(CONTINUOUS) == constants.tail.__all__
     assert all(getattr(constants.tail, n) is each.documented_tail for n, each in CONTINUOUS.items())

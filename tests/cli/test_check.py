@@ -132,7 +132,7 @@ def test_a_cell_where_no_constant_exists_is_wrong(check):
         ("--alpha 0.05", "größe,2,3\n10,2.6,3.2\n", "'größe' names no argument; give --down"),
         ("--alpha 0.05", "n0,2,3x,4\n10,2.6,3.2,3.5\n", "column '3x'"),
         ("--alpha 0.05", "n0,3x,4\n10,3.2,3.5\n", "column '3x'"),
-        ("--alpha 0.05", "k,n0,value\n2,10,2.6\n2e9,10,3\n", "2000000000. Mend the cell"),
+        ("--alpha 0.05", "k,n0,value\n2,10,2.6\n2e9,10,3\n", "2000000000. Fix the cell"),
         (
             "--n0 10",
             "k,alpha,value\n2,0.05,2.6\n2,1e-280,3\n",

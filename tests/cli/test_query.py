@@ -11,7 +11,7 @@ import sys
 import pytest
 
 import constants
-from constants._catalog.entries import ACHIEVED, CONSTANTS, CONTINUOUS, SHIPPED_TABLES
+from constants._catalog.entries import CONSTANTS, CONTINUOUS, PCS_ENTRIES, SHIPPED_TABLES
 from constants._cli import parsing
 
 COMMAND = [sys.executable, "-m", "constants"]
@@ -29,7 +29,7 @@ def test_standard_output_holds_the_number_alone():
         *([name] for name in CONSTANTS),
         *(["table", name] for name in CONSTANTS),
         *(["tail", name] for name in CONTINUOUS),
-        *(["pcs", name] for name in ACHIEVED),
+        *(["pcs", name] for name in PCS_ENTRIES),
         *([], ["tail"], ["pcs"], ["table"], ["info"]),
     ],
     ids=" ".join,

@@ -16,9 +16,10 @@ import constants
 from constants._builder.measure import errors
 from constants._builder.recipes import QuantileRecipe, standard_recipe
 from constants._catalog.entries import SHIPPED_TABLES
-from constants._lookup.container import seal
+from constants._lookup.cache import TABLE_CACHE
 from constants._lookup.quantiles import QuantileTable
-from constants._lookup.shelf import SHELF, read_packaged
+from constants._lookup.shelf import read_packaged
+from constants._lookup.table_file import seal
 
 ROOT = Path(__file__).parents[2]
 VERSIONS = sorted((ROOT / "tests/data").glob("version*"))
@@ -33,17 +34,17 @@ def resealed(data):
 
 @pytest.mark.parametrize("name", SHIPPED_TABLES)
 def test_a_committed_table_matches_its_recipe_and_its_check_points(name):
-    (table,), recipe = SHELF.tables(name, True), standard_recipe(name)
-    assert table.container.text("recipe_hash") == recipe.digest(), "run build_tables.py"
+    (table,), recipe = TABLE_CACHE.tables(name, True), standard_recipe(name)
+    assert table.table_file.text("recipe_hash") == recipe.digest(), "run build_tables.py"
     if not isinstance(recipe, QuantileRecipe):
         for cell in set(recipe.cells) - set(table.cells):
             with pytest.raises(constants.DomainError, match="no finite n0"):
                 constants.multinomial_n0(cell[0], theta=cell[1], confidence=cell[2])
         assert all(size.achieved >= cell[2] for cell, size in table.cells.items())
         return
-    (points,) = table.container.arrays("check_points")
+    (points,) = table.table_file.arrays("check_points")
     found = errors(table, points)
-    assert found.value.max() <= table.container.number("measured_error") + 1e-13 <= 1e-10
+    assert found.value.max() <= table.table_file.number("measured_error") + 1e-13 <= 1e-10
     assert found.tail.max() <= 1e-8
     solved = [recipe.solver(*point).tail(x).value for *point, _, x in points.tolist()]
     np.testing.assert_allclose(solved, points[:, 2], rtol=1e-11)
@@ -220,8 +221,8 @@ def test_wild_coefficients_give_numbers_or_an_error(own_tables):
 
 
 def test_one_query_reads_a_slab_and_gets_the_same_bits():
-    container = read_packaged("rinott")
-    whole, in_slabs = QuantileTable(container), QuantileTable(container, one_query=True)
+    table_file = read_packaged("rinott")
+    whole, in_slabs = QuantileTable(table_file), QuantileTable(table_file, one_query=True)
     for k in (2, 3, 17, 1000, 10**6, 10**7):
         np.testing.assert_equal(in_slabs.values((k, 9), 0.01), whole.values((k, 9), 0.01))
         for x in (0.5, 7.0):
@@ -232,7 +233,7 @@ def test_callers_cannot_alter_what_is_cached():
     first = constants.matejcik_nelson([20] * 4, confidence=0.9)
     first[:] = 0
     assert constants.matejcik_nelson([20] * 4, confidence=0.9)[0] == pytest.approx(2.7201498816)
-    cached = len(SHELF._loaded), len(SHELF.shortcuts)
+    cached = len(TABLE_CACHE._loaded), len(TABLE_CACHE.shortcuts)
     for rho in np.linspace(0.1, 0.4, 20):
         constants.equicoordinate(2, rho=rho, sides=1, alpha=0.05)
-    assert (len(SHELF._loaded), len(SHELF.shortcuts)) == cached
+    assert (len(TABLE_CACHE._loaded), len(TABLE_CACHE.shortcuts)) == cached

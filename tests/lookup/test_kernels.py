@@ -1,4 +1,4 @@
-"""The compiled kernel: it agrees with its twin, and nothing that it is given can crash it."""
+"""The compiled kernel: it agrees with NumPy's, and nothing that it is given can crash it."""
 
 import itertools
 import math
@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 import constants
 from constants._catalog.entries import SHIPPED_FAMILIES
-from constants._lookup import twin
+from constants._lookup import numpy_kernel
 from constants._lookup.axes import MAPS, Axis
+from constants._lookup.cache import TABLE_CACHE
 from constants._lookup.fit import Fit, StoredFit, marks_of
-from constants._lookup.shelf import SHELF
 from constants._lookup.transforms import TRANSFORMS
 
 # CI sets this, so that an extension which failed to build fails the tests.
@@ -35,7 +35,7 @@ def run(function, *arrays):
 
 
 def assert_agree(instructions, description, first, second, alpha, x):
-    ours, theirs = compiled.Kernel(instructions, *description), twin.Kernel(*description)
+    ours, theirs = compiled.Kernel(instructions, *description), numpy_kernel.Kernel(*description)
     for varying in itertools.product([slice(1), slice(None)], repeat=3):
         u, v, a, z = (c[s] for c, s in zip((first, second, alpha, x), (*varying, varying[2])))  # noqa: B905
         values = run(ours.values, u, v, a), run(theirs.values, u, v, a)
@@ -67,7 +67,7 @@ def random_fit(generator, spans, patches, terms):
 @each_set
 @pytest.mark.parametrize("family", SHIPPED_FAMILIES, ids=lambda family: family.table)
 def test_the_kernels_agree_on_a_shipped_table(family, instructions):
-    table, generator = SHELF.tables(family.table, True)[-1], np.random.default_rng(1)
+    table, generator = TABLE_CACHE.tables(family.table, True)[-1], np.random.default_rng(1)
     parameters = [axis[1:] for axis in table.axes]
     description = parameters, table.transform, table.alpha_min, table.far_scale, *table.fits(True)
     point = [generator.permutation(sample(axis, generator, 4000)) for axis in table.axes]
@@ -152,8 +152,8 @@ def test_shapes_that_do_not_fit_are_refused():
 
 
 def test_other_threads_run_while_an_array_is_filled():
-    table = SHELF.tables("rinott", True)[-1]
-    quantile = StoredFit(table.container, "quantile").read()
+    table = TABLE_CACHE.tables("rinott", True)[-1]
+    quantile = StoredFit(table.table_file, "quantile").read()
     kernel = compiled.Kernel("baseline", [a[1:] for a in table.axes], "asinh", 1e-9, 0, quantile)
     k, results = np.linspace(2, 9, 400_000), np.zeros(400_000)
     worker = threading.Thread(target=kernel.values, args=(k, k, 1 / k**2, results))

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import constants as c
 from constants._builder.measure import MAX_SCALED_DF
 from constants._catalog.entries import SHIPPED_FAMILIES
+from constants._lookup.cache import TABLE_CACHE
 from constants._lookup.fit import BULK_END
 from constants._lookup.kernel import instructions
-from constants._lookup.shelf import SHELF
 
 ks = st.floats(math.log(2), math.log(1e6)).map(lambda u: round(math.exp(u)))
 dfs = st.floats(0, 1).map(lambda r: 1 / r**3 if r > 1e-9 else math.inf)
@@ -22,7 +22,7 @@ each_family = pytest.mark.parametrize("family", SHIPPED_FAMILIES, ids=lambda fam
 
 
 def table_of(family):
-    return SHELF.tables(family.table, True)[-1]
+    return TABLE_CACHE.tables(family.table, True)[-1]
 
 
 def point_at(family, shares):
@@ -87,7 +87,7 @@ def test_far_p_values_match_the_solver(family, shares, decades):
 @each_family
 def test_no_jump_between_patches_or_at_the_median(family):
     table, generator = table_of(family), np.random.default_rng(0)
-    breaks = table.container.arrays(*(f"quantile/breaks_{axis}" for axis in range(3)))
+    breaks = table.table_file.arrays(*(f"quantile/breaks_{axis}" for axis in range(3)))
 
     def value(*coordinates):
         point = [axis.value_at(u) for axis, u in zip(table.axes, coordinates, strict=False)]

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import constants
-from constants._lookup.container import seal
+from constants._lookup.table_file import seal
 
 (TINY,) = (Path(__file__).parents[1] / "data/version2").glob("equicoordinate*")
 

@@ -13,15 +13,15 @@ from hypothesis import strategies as st
 
 import constants
 from constants._export import source
+from constants._export.functions import served, ways
 from constants._export.packing import pack
-from constants._export.ways import served, ways
 
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 LANGUAGES = {"gcc": ["-std=c99", "-O2"], "g++": ["-std=c++20", "-x", "c++"]}
 SMALL = [
     name
     for name, constant in served().items()
-    if 0 < sum(way.table.container.size for way in ways(constant)) < 800_000
+    if 0 < sum(way.table.table_file.size for way in ways(constant)) < 800_000
 ]
 
 
@@ -68,7 +68,7 @@ def test_own_tables_come_first_also_as_cpp(run, marked_tables, tmp_path, assert_
 
 @pytest.mark.filterwarnings("ignore:the table .* is missing")
 def test_settings_choose_among_tables(run, marked_tables, tmp_path, monkeypatch, assert_as_python):
-    monkeypatch.setattr("constants._lookup.shelf.read_packaged", lambda name: None)
+    monkeypatch.setattr("constants._lookup.cache.read_packaged", lambda name: None)
     constants.use_tables(marked_tables)
     assert run("export", "c", "-o", tmp_path)[0] == 0
     functions = functions_in(tmp_path, "gcc")

@@ -13,7 +13,7 @@ from scipy import stats
 import constants
 from constants import native
 from constants._export import pointers
-from constants._export.ways import served, ways
+from constants._export.functions import served, ways
 
 if os.environ.get("CRITICAL_CONSTANTS_REQUIRE_COMPILED"):
     from constants._lookup import compiled

@@ -7,7 +7,7 @@
 
 #include "shared.h"
 #include "strips.h"
-#include "ways.h"
+#include "path.h"
 
 /* Each coefficient is a whole number of units: 2n stands for n, and 2n - 1 for -n. Its digits are
  * the CC_BASE characters from CC_DIGIT, but those from CC_LAST_DIGIT for the last. A character from

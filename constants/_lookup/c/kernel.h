@@ -154,7 +154,7 @@ static inline double cc_normal_square(double t, double df) {
     return finite * (ratio < 1e100 ? log1p(ratio * ratio) : 2 * log(ratio));
 }
 
-/* With d the normal square of x / far_scale, less that of the last quantile, the far fit gives
+/* With d the normal square of x / far_scale, minus that of the last quantile, the far fit gives
  * log p + d / 2 from log(1 + d / CC_FAR_UNIT). It ends where p is about to underflow. */
 static inline double cc_far_tail(cc_distribution *one, double x, double last) {
     const cc_table *table = one->table;

@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "strips.h"
-#include "ways.h"
+#include "path.h"
 
 static int refuse(const char *message) {
     PyErr_SetString(PyExc_ValueError, message);

@@ -8,7 +8,7 @@
 #include <stdint.h>
 
 #include "shared.h"
-#include "ways.h"
+#include "path.h"
 
 typedef struct {
     const cc_way *way;

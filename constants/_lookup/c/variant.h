@@ -4,7 +4,7 @@
 #define CC_VARIANT_H
 
 #include "arrays.h"
-#include "ways.h"
+#include "path.h"
 
 typedef struct {
     const char *name;

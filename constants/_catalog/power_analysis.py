@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from .._core import parameters as a
 from .._core.errors import DomainError, LimitError
 from .._core.level import Level, exact
+from .._core.parameters import Parameter, Sizes, choice, pooled_df, show
 from .._core.progress import counted, progress_line
 from .._core.types import Floats
 from .._core.warn import warn
@@ -32,7 +32,7 @@ MAX_IMBALANCE = 1000
 MARGIN = 1e-9
 
 
-class Planning(Constant):
+class PowerAnalysis(Constant):
     """A power or a size. `compute` takes the arguments and the level, and may return a list."""
 
     module = "power"
@@ -40,7 +40,7 @@ class Planning(Constant):
     def __init__(
         self,
         name: str,
-        parameters: Sequence[a.Parameter],
+        parameters: Sequence[Parameter],
         example: str,
         compute: Callable[..., Any],
         dtype: type = float,
@@ -66,11 +66,11 @@ class Planning(Constant):
         return results if results.ndim else results.item()
 
 
-class Effects(a.Sizes):
+class Effects(Sizes):
     """A list with a difference of means for each group but the control."""
 
     def check(self, value: object) -> Floats:
-        effects = np.atleast_1d(a.Parameter.check(self, value))
+        effects = np.atleast_1d(Parameter.check(self, value))
         if effects.ndim != 1 or not effects.size:
             raise DomainError(f"effects must be a flat list of numbers; got {reprlib.repr(value)}")
         if effects.size > MAX_EFFECTS:
@@ -78,13 +78,13 @@ class Effects(a.Sizes):
         return effects.astype(float)
 
 
-class Kind(a.Parameter):
+class PowerKind(Parameter):
     """One of the `KINDS`."""
 
     broadcasts = False
 
     def check(self, value: object) -> Any:
-        return a.choice(self.name, value, KINDS)
+        return choice(self.name, value, KINDS)
 
 
 def check_study(effects: Floats, sizes: Floats, sides: Floats, kind: str, sigma: Floats) -> Any:
@@ -99,12 +99,12 @@ def check_study(effects: Floats, sizes: Floats, sides: Floats, kind: str, sigma:
     if sizes.max() > MAX_IMBALANCE * sizes[0]:
         raise LimitError(
             f"sizes are limited to {MAX_IMBALANCE:,} times the control's; "
-            f"got {a.show(sizes.max())} beside {a.show(sizes[0])}"
+            f"got {show(sizes.max())} beside {show(sizes[0])}"
         )
     if kind != "each":
         _require_an_effect(effects)
     if (sides == 1).any() and effects.min() < 0:
-        _mind_direction(effects, may_stay=True)
+        _check_direction(effects, may_stay=True)
     return [effects, sizes, sides, kind, sigma]
 
 
@@ -112,7 +112,7 @@ def check_plan(effects: Floats, power: Floats, sides: Floats, kind: str, *rest: 
     """Refuse effects that no size could find."""
     _require_an_effect(effects)
     if (sides == 1).any() and effects.min() < 0:
-        _mind_direction(effects, may_stay=kind == "any")
+        _check_direction(effects, may_stay=kind == "any")
     return [effects, power, sides, kind, *rest]
 
 
@@ -121,10 +121,10 @@ def _require_an_effect(effects: Floats) -> None:
         raise DomainError("effects must hold one that is not 0; without one, alpha is all there is")
 
 
-def _mind_direction(effects: Floats, may_stay: bool) -> None:
+def _check_direction(effects: Floats, may_stay: bool) -> None:
     message = (
         f"with sides=1 the test looks for means above the control's, so it never finds the effect "
-        f"{a.show(effects.min())}. Negate the effects to look below, or use sides=2"
+        f"{show(effects.min())}. Negate the effects to look below, or use sides=2"
     )
     if not (may_stay and effects.max() > 0):
         raise DomainError(message)
@@ -137,7 +137,7 @@ def dunnett_power(
     """Return the power of Dunnett's test, or that of each comparison."""
     from .._solve.continuous.power import Comparison, rejection
 
-    df, (control, *others) = a.pooled_df(sizes), sizes.tolist()
+    df, (control, *others) = pooled_df(sizes), sizes.tolist()
     c = DUNNETT.explain_one((sizes, sides, 0, df), level, "auto").value
 
     def comparison(effect: float, size: float, copies: int = 1) -> Comparison:
@@ -201,8 +201,8 @@ def mcb_size(k: int, delta: float, power: float, sigma: float, level: Level) -> 
 
     if power >= level.confidence:
         raise DomainError(
-            f"power must be below the confidence, {a.show(level.confidence)}, since the intervals "
-            f"cover no more often than that; got {a.show(power)}"
+            f"power must be below the confidence, {show(level.confidence)}, since the intervals "
+            f"cover no more often than that; got {show(power)}"
         )
     plan = _plan(k - 1, _against_control(k - 1, 1), level)
     return for_whisker(plan, delta / sigma, _target(power, level.confidence))
@@ -211,7 +211,7 @@ def mcb_size(k: int, delta: float, power: float, sigma: float, level: Level) -> 
 def _target(power: float, most: float = 1.0) -> float:
     if not MARGIN <= power <= most - MARGIN:
         raise LimitError(
-            f"power must be at least {MARGIN:g} from 0 and from {a.show(most)}; got {power!r}"
+            f"power must be at least {MARGIN:g} from 0 and from {show(most)}; got {power!r}"
         )
     return power
 

@@ -35,11 +35,11 @@ if _H5PY_LOCK := getattr(getattr(h5py, "_objects", None), "phil", None):
 
 
 def seal(body: bytes | memoryview) -> bytes:
-    """Return the two lines that vouch for these bytes."""
+    """Return the two lines that hold the checksum of these bytes."""
     return f"critical-constants table\nsha256 {hashlib.sha256(body).hexdigest()}\n".encode()
 
 
-class Container:
+class TableFile:
     """The attributes and arrays of a whole, readable table file. It knows nothing of their use."""
 
     def __init__(self, data: bytes, source: str) -> None:
@@ -56,7 +56,7 @@ class Container:
             )
 
     def digest(self) -> str:
-        """Return what tells this file's contents from any other's."""
+        """Return a hash of this file's contents."""
         return hashlib.sha256(self._data).hexdigest()
 
     def text(self, name: str, options: Collection[str] | None = None) -> str:
@@ -93,7 +93,7 @@ class Container:
             return tuple(self._dataset(file, name).shape)
 
     def damaged(self, cause: str) -> TableError:
-        """Return the error that names this file, the cause and the cure."""
+        """Return the error that names this file, the cause and the fix."""
         return TableError(
             f"{self.source} is damaged: {cause}; "
             "reinstall critical-constants, or rebuild the file with `constants build`"

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from .._core import parameters as a
 from .._core.level import exact
-from .._kinds.discrete import Achieved
-from .goals import SELECTED
+from .._core.parameters import BERNOULLI_DELTA, DELTA, EQUAL_CELLS, SIGMA, THETA, TRUNCATION, K, N
+from .._kinds.discrete import AtSampleSize
+from .select_m import SELECTED
 from .selection import BECHHOFER_H
 
 if TYPE_CHECKING:
@@ -21,9 +21,9 @@ def _bechhofer(k: int, n: int, delta: float, sigma: float, m: int, _: object) ->
     return float(1 - BECHHOFER_H.tail(delta / sigma * math.sqrt(n), [k, m], "solve"))
 
 
-PCS_BECHHOFER = Achieved(
+PCS_BECHHOFER = AtSampleSize(
     "bechhofer",
-    [a.K, a.N, a.DELTA, a.SIGMA, SELECTED],
+    [K, N, DELTA, SIGMA, SELECTED],
     "-k 4 -n 361 --delta 0.2",
     _bechhofer,
 )
@@ -77,8 +77,8 @@ def _bernoulli(k: int, n: int, delta: float, _: object) -> float:
     return pcs(k, n, exact(delta))
 
 
-PCS_BERNOULLI = Achieved(
-    "bernoulli", [a.K, a.N, a.BERNOULLI_DELTA], "-k 3 -n 5 --delta 0.2", _bernoulli
+PCS_BERNOULLI = AtSampleSize(
+    "bernoulli", [K, N, BERNOULLI_DELTA], "-k 3 -n 5 --delta 0.2", _bernoulli
 )
 
 
@@ -124,8 +124,8 @@ def _multinomial(k: int, n: int, theta: float, _: object) -> float:
     return pcs(k, n, exact(theta))
 
 
-PCS_MULTINOMIAL = Achieved(
-    "multinomial", [a.K, a.N, a.THETA], "-k 3 -n 185 --theta 1.4", _multinomial
+PCS_MULTINOMIAL = AtSampleSize(
+    "multinomial", [K, N, THETA], "-k 3 -n 185 --theta 1.4", _multinomial
 )
 
 
@@ -171,9 +171,9 @@ def _sequential(k: int, n0: int, theta: float, confidence: Any, progress: Any) -
     return pcs(k, n0, exact(theta), confidence, progress)
 
 
-PCS_SEQUENTIAL = Achieved(
+PCS_SEQUENTIAL = AtSampleSize(
     "multinomial_sequential",
-    [a.K, a.TRUNCATION, a.THETA],
+    [K, TRUNCATION, THETA],
     "-k 4 --n0 180 --theta 1.6 --confidence 0.95",
     _sequential,
     takes_level=True,
@@ -233,9 +233,9 @@ def _expected(k: int, n0: int, theta: float, equal: bool, confidence: Any, progr
     return expected_observations(k, n0, exact(theta), confidence, equal, progress)
 
 
-EXPECTED_OBSERVATIONS = Achieved(
+EXPECTED_OBSERVATIONS = AtSampleSize(
     "expected_observations",
-    [a.K, a.TRUNCATION, a.THETA, a.EQUAL_CELLS],
+    [K, TRUNCATION, THETA, EQUAL_CELLS],
     "-k 4 --n0 57 --theta 1.6 --confidence 0.75",
     _expected,
     takes_level=True,

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core import parameters as a
 from .._core.errors import DomainError, LimitError
 from .._core.forks import cached_property
+from .._core.parameters import SAMPLE_SIZES, Parameter, X, at, given_level, show
 from .._core.types import Floats
 from .._kinds.cases import rows
 from .._kinds.constant import METHODS, Continuous, Explanation, Topic
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 MAX_DISTINCT = 200
 
-_OWN = a.Parameter("sizes", "The size of the system in question.", 2)
+_OWN = Parameter("sizes", "The size of the system in question.", 2)
 
 
 def _with_rivals(sizes: Floats, own: float) -> Member:
@@ -46,7 +46,7 @@ def _check_distinct(sizes: Floats) -> list[Any]:
     return [sizes]
 
 
-class _EachSystem(Continuous):
+class _MatejcikNelson(Continuous):
     """The h_i. The systems run along a new last axis, after any of the level."""
 
     methods = METHODS
@@ -54,7 +54,7 @@ class _EachSystem(Continuous):
     @cached_property
     def _one(self) -> Quantile:
         coverage = "the tables cover equal sizes, if installed"
-        parameters = [a.SAMPLE_SIZES, _OWN]
+        parameters = [SAMPLE_SIZES, _OWN]
         return Quantile(
             self.name, parameters, "", _with_rivals, chosen_by=[_OWN], coverage=coverage
         )
@@ -87,20 +87,20 @@ class _EachSystem(Continuous):
     def tail(self, x: Any, arguments: Sequence[Any], method: str = "auto") -> Any:
         """Return each system's alpha. The last axis of x has one h for all, or one for each."""
         (sizes,) = self.check(arguments, method)
-        return self._one.tail(a.X.check(x), (sizes, sizes), method)
+        return self._one.tail(X.check(x), (sizes, sizes), method)
 
     def _distinct(
         self, arguments: Sequence[Any], confidence: Any, alpha: Any, method: str
     ) -> tuple[tuple[Floats, Floats], dict[str, Any], Any]:
         """Return arguments and level for each distinct size, and each system's place among them."""
         (sizes,) = self.check(arguments, method)
-        parameter, value = a.given_level(confidence, alpha)
+        parameter, value = given_level(confidence, alpha)
         given = parameter.check(value).astype(float)
         confidences, least = (given if alpha is None else 1 - given), 0.5 ** (len(sizes) - 1)
         for position in map(tuple, np.argwhere(confidences <= least)):
             raise DomainError(
                 f"confidence must be in (2^(1-k), 1) = ({least:g}, 1) for a positive h; "
-                f"got {a.show(confidences[position])}{a.at(position)}"
+                f"got {show(confidences[position])}{at(position)}"
             )
         distinct, systems = np.unique(sizes, return_inverse=True)
         return (sizes, distinct), {parameter.name: given[..., None]}, systems
@@ -112,9 +112,9 @@ def _precise(**arguments: Any) -> Any:
     return matejcik_nelson(**arguments)
 
 
-MATEJCIK_NELSON = _EachSystem(
+MATEJCIK_NELSON = _MatejcikNelson(
     "matejcik_nelson",
-    [a.SAMPLE_SIZES],
+    [SAMPLE_SIZES],
     "--sizes 13,11,9,7 --confidence 0.95",
     listed=(Topic.SELECTION, "One h for each system, with unequal sizes"),
     cross_check=_check_distinct,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ._accuracy import Accuracy
 from ._normal import normal_maximum, normal_range
-from ._scale import Df, Miss, studentize
 from ._selection import dudewicz_dalal_integral, rinott_integrals
+from ._studentize import Df, Miss, studentize
 
 
 class Problem(NamedTuple):

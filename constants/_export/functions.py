@@ -10,9 +10,9 @@ from typing import NamedTuple
 from .._catalog.entries import CONSTANTS, SHIPPED_TABLES, TABLES
 from .._core.parameters import Parameter
 from .._kinds.quantile import Quantile
-from .._kinds.shortcuts import Route, Source, trace
+from .._kinds.table_paths import Route, Source, trace
+from .._lookup.cache import TABLE_CACHE
 from .._lookup.quantiles import QuantileTable
-from .._lookup.shelf import SHELF
 
 
 class Way(NamedTuple):
@@ -38,8 +38,10 @@ def ways(constant: Quantile) -> list[Way]:
     """Return a way into each table that serves a constant now, in the order to try them."""
     return [
         Way(table, domains, sources)
-        for family, domains, sources in _routes(constant, (*SHIPPED_TABLES, *SHELF.user_paths()))
-        for table in SHELF.tables(family.table, family.shipped)
+        for family, domains, sources in _routes(
+            constant, (*SHIPPED_TABLES, *TABLE_CACHE.user_paths())
+        )
+        for table in TABLE_CACHE.tables(family.table, family.shipped)
     ]
 
 
@@ -50,9 +52,9 @@ def argument_names(constant: Quantile, is_tail: bool) -> list[str]:
 
 
 def _routes(constant: Quantile, table_names: tuple[str, ...]) -> Iterator[Route]:
-    choices = (_candidates(constant.parameters[n], table_names) for n in constant.choosers)
+    choices = (_candidates(constant.parameters[n], table_names) for n in constant.setting_positions)
     for values in itertools.product(*choices):
-        settings = dict(zip(constant.choosers, values, strict=True))
+        settings = dict(zip(constant.setting_positions, values, strict=True))
         route = trace(constant.member, constant.parameters, settings)
         if route and route.family.table:
             yield route

@@ -1,4 +1,4 @@
-"""A typed table of a constant, as cells that each know their arguments."""
+"""A printed table of a constant, as cells that each know their arguments."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ _ACROSS = re.compile(r"(?:([^=]+?) ?= ?)?(\S+?)(?: ?(%))?(?: ([a-z]\w*))?")
 _QUANTITY = re.compile(r"[a-z]\d+|eta")
 
 
-class Typed(NamedTuple):
+class Cell(NamedTuple):
     """A cell: where it is, its number with the decimals typed, and what it should be."""
 
     row: int
@@ -55,7 +55,7 @@ def names_in(table: Table, *flagged: str | None) -> set[str]:
     return {key(part) for text in texts for part in re.split(r"[\\/=]", text)}
 
 
-class TypedTable:
+class PrintedTable:
     """The `cells` of a table, and the names of the arguments that are `varying` in it."""
 
     def __init__(
@@ -178,7 +178,7 @@ class TypedTable:
 
     def _read(
         self, values: list[Column], headings: dict[Column, Any], given: dict[str, Any]
-    ) -> list[Typed]:
+    ) -> list[Cell]:
         tops = {}
         for column, found in headings.items():
             parameter = self._parameters[str(self._across)]
@@ -200,7 +200,7 @@ class TypedTable:
                     quantity = headings[column][4] if headings else key(column.name)
                     quantity = None if quantity == "value" else quantity
                     own = arguments | tops.get(column, {})
-                    cells.append(Typed(row, column.place, number, own, quantity))
+                    cells.append(Cell(row, column.place, number, own, quantity))
         if dittos:
             self._table.notes.append(f"Empty arguments, taken from the row above: {dittos:,}.")
         return cells
@@ -209,7 +209,7 @@ class TypedTable:
         parameter = self._parameters[name]
         if parameter.broadcasts and looks_numeric(number := text.removesuffix("%").strip()):
             text = self._numerals.spelt(number, column, i) + "%" * text.endswith("%")
-        cure = f". Mend the cell, or give --skip-rows {column.rows[i]}"
+        cure = f". Fix the cell, or give --skip-rows {column.rows[i]}"
         return _argument(parameter, text, f"row {column.rows[i]}, {column}", cure)
 
     def _account(self, given: dict[str, Any], is_across: bool, places: int) -> str:

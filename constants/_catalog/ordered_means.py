@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from .._core import parameters as a
+from .._core.parameters import DF, Parameter
 from .._kinds.cases import rows
 from .._kinds.constant import Topic
 from .._kinds.families import DF_AXIS, Family, Member
@@ -19,11 +19,9 @@ if TYPE_CHECKING:
     from .._kinds.constant import Method
 
 # The work grows as the square of these counts, and as the root of a ratio far from 1.
-_DOSES = a.Parameter(
-    "doses", "The number of doses, without the control.", 1, whole=True, limit=1000
-)
-_ORDERED = a.Parameter("k", "The number of ordered groups.", 2, whole=True, limit=1000)
-_CONTROL_RATIO = a.Parameter(
+_DOSES = Parameter("doses", "The number of doses, without the control.", 1, whole=True, limit=1000)
+_ORDERED = Parameter("k", "The number of ordered groups.", 2, whole=True, limit=1000)
+_CONTROL_RATIO = Parameter(
     "control_ratio", "The control's size over a dose's.", 1e-3, 1e6, ends="[]", default=1.0
 )
 
@@ -53,7 +51,7 @@ def _with_control(doses: Any, df: Any, ratio: float) -> Member:
 
 WILLIAMS = Quantile(
     "williams",
-    [_DOSES, a.DF, _CONTROL_RATIO],
+    [_DOSES, DF, _CONTROL_RATIO],
     "--doses 4 --df 20 --alpha 0.05",
     _with_control,
     listed=(Topic.CONTROL, "Williams's point, for ordered doses"),
@@ -185,7 +183,7 @@ _RISES = Family(
 )
 HAYTER = Quantile(
     "hayter",
-    [_ORDERED, a.DF],
+    [_ORDERED, DF],
     "-k 4 --df 20 --alpha 0.05",
     _RISES.at,
     listed=(Topic.PAIRS, "The one-sided studentized range"),

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from .._core import parameters as a
+from .._core.parameters import N0, K, Parameter
 from .._kinds.cases import rows
 from .._kinds.constant import Topic
 from .._kinds.families import Member
 from .._kinds.quantile import Quantile
-from .goals import GOAL, SELECTED, SelectsSeveral, check_selected, several
+from .select_m import GOAL, SELECTED, SelectsM, check_selected, select_m_family
 from .two_stage import WEIGHTED_FAMILY
 
 if TYPE_CHECKING:
@@ -18,15 +18,15 @@ if TYPE_CHECKING:
     from .._core.types import Numbers
     from .._kinds.constant import Method
 
-_SELECTED = a.Parameter("m", SELECTED.meaning, 1, whole=True)
+_SELECTED = Parameter("m", SELECTED.meaning, 1, whole=True)
 
 
-class _TwoStages(SelectsSeveral, Quantile):
+class _KoenigLaw(SelectsM, Quantile):
     """Koenig and Law's h."""
 
 
 def _with_goal(k: Any, n0: Any, m: int, goal: str) -> Member:
-    return WEIGHTED_FAMILY.at(k, n0 - 1) if m == 1 else several(m, goal).at(k, n0 - 1)
+    return WEIGHTED_FAMILY.at(k, n0 - 1) if m == 1 else select_m_family(m, goal).at(k, n0 - 1)
 
 
 def _check(k: Any, n0: Any, m: Any, goal: str) -> list[Any]:
@@ -34,9 +34,9 @@ def _check(k: Any, n0: Any, m: Any, goal: str) -> list[Any]:
     return [k, n0, m, goal]
 
 
-KOENIG_LAW = _TwoStages(
+KOENIG_LAW = _KoenigLaw(
     "koenig_law",
-    [a.K, a.N0, _SELECTED, GOAL],
+    [K, N0, _SELECTED, GOAL],
     "-k 5 --n0 20 -m 3 --goal m-best --confidence 0.9",
     _with_goal,
     listed=(Topic.SELECTION, "Two stages, for a subset of size m"),

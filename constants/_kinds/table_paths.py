@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._core.parameters import Parameter
 from .._lookup.axes import UNUSED
+from .._lookup.cache import TABLE_CACHE
 from .._lookup.kernel import instructions
-from .._lookup.shelf import SHELF
 from .families import Family, Member
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def trace(
 
 def shortcuts(route: Route, scale: float, with_tails: bool) -> list[Shortcut]:
     """Return a shortcut into each of a route's tables, in the order to try them."""
-    tables = SHELF.tables(route.family.table, route.family.shipped)
+    tables = TABLE_CACHE.tables(route.family.table, route.family.shipped)
     if not instructions() or any(table.error > ERROR for table in tables):
         return []
     from .._lookup.compiled import Shortcut
