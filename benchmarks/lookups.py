@@ -9,7 +9,7 @@ from timing import RANDOM, duration, fresh, rows, seconds_each, table, typical
 import constants
 from constants import tail
 from constants._catalog.entries import CONTINUOUS, TABLES
-from constants._kinds.table_paths import trace
+from constants._kinds.table_paths import table_path
 from constants._lookup.fit import BULK_END
 from constants._lookup.kernel import kernel_name
 
@@ -42,8 +42,8 @@ def families():
             settings = {p.name: p.plain(value) for p, value in chosen.items()}
             setting_positions = [(n, constant.parameters[n]) for n in constant.setting_positions]
             by_position = {n: settings.get(p.name, p.default) for n, p in setting_positions}
-            route = trace(constant.member, constant.parameters, by_position)
-            sources = dict(zip(("k", "df"), route.sources, strict=True))
+            path = table_path(constant, by_position)
+            sources = dict(zip(("k", "df"), path.sources, strict=True))
             own = [(constant.parameters[s.position], key, s.shift) for key, s in sources.items()]
             yield family.table, constant, own[: len(family.axes)], settings, family
 
@@ -108,7 +108,7 @@ def report():
 
 
 def report_others():
-    """Time the scalar calls that reach a table or a formula by a way of their own."""
+    """Time the scalar calls that reach a table or a formula by code of their own."""
 
     def levels(convert=lambda alpha, k, df: (alpha, k, df)):
         return lambda: [convert(alpha, k, df) for k, df, alpha in rows(*fresh(SCALARS))]

@@ -15,7 +15,7 @@ from timing import duration, fresh, rows, table
 
 import constants
 from constants import native
-from constants._export.functions import served, ways
+from constants._export.functions import served, tables_of
 from constants._export.source import c_files
 
 COUNT, ROUNDS = 10_000, 15
@@ -42,7 +42,7 @@ def _seconds_each(*works):
 
 def _export(folder):
     """Return the library of every tabled constant, and a sentence on what it took."""
-    files = c_files([constant for constant in served().values() if ways(constant)])
+    files = c_files([constant for constant in served().values() if tables_of(constant)])
     for name, text in files.items():
         (folder / name).write_text(text)
     command = ["gcc", "-O2", "-shared", "-fPIC", "critical_constants.c", "-o", "all.so", "-lm"]

@@ -35,12 +35,12 @@ def _c(names: tuple[str, ...], output: Path) -> None:
       constants export c rinott studentized-range -o generated
     """
     from .._builder.work import write_atomically
-    from .._export.functions import served, ways
+    from .._export.functions import served, tables_of
     from .._export.source import c_files
 
     constants = served()
     chosen = [choice("a name", name.replace("-", "_"), list(constants)) for name in names]
-    tabled = [name for name in dict.fromkeys(chosen or constants) if ways(constants[name])]
+    tabled = [name for name in dict.fromkeys(chosen or constants) if tables_of(constants[name])]
     if lacking := [name for name in chosen if name not in tabled]:
         raise DomainError(
             f"no table of {lacking[0]} is installed; make one with `constants build`, and name "

@@ -30,7 +30,7 @@ def command(as_json: bool) -> None:
             "measured_error": table.table_file.number("measured_error"),
             "kernel": kernel_name(),
         }
-        for name in dict.fromkeys([*SHIPPED_TABLES, *TABLE_CACHE.user_paths()])
+        for name in dict.fromkeys([*SHIPPED_TABLES, *TABLE_CACHE.user_files()])
         for table in TABLE_CACHE.tables(name, name in SHIPPED_TABLES)
     ]
     rows = [

@@ -28,7 +28,7 @@ def number(name: str, text: str) -> float:
 
 
 def numbers(name: str, text: str) -> list[float]:
-    """Read a list of numbers and ranges, separated by commas or spaces: 2..7, 10, 20..60:20, inf."""
+    """Read numbers and ranges, separated by commas or spaces: 2..7, 10, 20..60:20, inf."""
     tidy = re.sub(r" ?(\.\.|[:,]) ?", r"\1", " ".join(text.strip().strip("[]()").split()))
     if re.search(r"(^|[ ,.:])0,\d", tidy) and name in ("confidence", "alpha", "delta"):
         raise DomainError(f"{name} needs a point, not a comma, for decimals; got {tidy[:40]!r}")

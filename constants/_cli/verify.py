@@ -79,7 +79,7 @@ def _files(names: list[str], folder: Path | None) -> list[tuple[str, str | None]
     else:
         files = [(name, None) for name in SHIPPED_TABLES]
         files += [
-            (name, path) for name, paths in TABLE_CACHE.user_paths().items() for path in paths
+            (name, path) for name, paths in TABLE_CACHE.user_files().items() for path in paths
         ]
     if not files:
         raise DomainError(f"the folder must hold .h5 tables; got {str(folder)!r}, which has none")

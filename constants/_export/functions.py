@@ -1,26 +1,17 @@
-"""Which constants the tables serve from plain numbers, and by which ways. See c/ways.h."""
+"""The constants that compiled code can call, and the paths by which they reach their tables."""
 
 from __future__ import annotations
 
 import itertools
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from .._catalog.entries import CONSTANTS, SHIPPED_TABLES, TABLES
 from .._core.parameters import Parameter
 from .._kinds.quantile import Quantile
-from .._kinds.table_paths import Route, Source, trace
+from .._kinds.table_paths import TablePath, table_path
 from .._lookup.cache import TABLE_CACHE
 from .._lookup.quantiles import QuantileTable
-
-
-class Way(NamedTuple):
-    """A table, the (least, most, whole) of each argument that leads to it, and its sources."""
-
-    table: QuantileTable
-    domains: tuple[tuple[float, float, bool], ...]
-    sources: tuple[Source, ...]
 
 
 def served() -> dict[str, Quantile]:
@@ -28,21 +19,14 @@ def served() -> dict[str, Quantile]:
     return {
         name: constant
         for name, constant in CONSTANTS.items()
-        if isinstance(constant, Quantile)
-        and all(parameter.broadcasts for parameter in constant.parameters)
-        and any(_routes(constant, SHIPPED_TABLES))
+        if isinstance(constant, Quantile) and any(_paths(constant, SHIPPED_TABLES))
     }
 
 
-def ways(constant: Quantile) -> list[Way]:
-    """Return a way into each table that serves a constant now, in the order to try them."""
-    return [
-        Way(table, domains, sources)
-        for family, domains, sources in _routes(
-            constant, (*SHIPPED_TABLES, *TABLE_CACHE.user_paths())
-        )
-        for table in TABLE_CACHE.tables(family.table, family.shipped)
-    ]
+def tables_of(constant: Quantile) -> list[tuple[TablePath, QuantileTable]]:
+    """Return each table that serves a constant now, after its path, in the order to try them."""
+    paths = _paths(constant, (*SHIPPED_TABLES, *TABLE_CACHE.user_files()))
+    return [(path, table) for path in paths for table in path.tables()]
 
 
 def argument_names(constant: Quantile, is_tail: bool) -> list[str]:
@@ -51,13 +35,12 @@ def argument_names(constant: Quantile, is_tail: bool) -> list[str]:
     return ["x", *names] if is_tail else [*names, "alpha"]
 
 
-def _routes(constant: Quantile, table_names: tuple[str, ...]) -> Iterator[Route]:
-    choices = (_candidates(constant.parameters[n], table_names) for n in constant.setting_positions)
+def _paths(constant: Quantile, table_names: tuple[str, ...]) -> Iterator[TablePath]:
+    positions = constant.setting_positions
+    choices = (_candidates(constant.parameters[n], table_names) for n in positions)
     for values in itertools.product(*choices):
-        settings = dict(zip(constant.setting_positions, values, strict=True))
-        route = trace(constant.member, constant.parameters, settings)
-        if route and route.family.table:
-            yield route
+        if path := table_path(constant, dict(zip(positions, values, strict=True))):
+            yield path
 
 
 def _candidates(parameter: Parameter, table_names: tuple[str, ...]) -> list[float]:

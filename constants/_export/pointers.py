@@ -1,4 +1,4 @@
-"""C functions of doubles, which the extension keeps aimed at the tables in use."""
+"""C functions of doubles, which follow the tables in use."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ from .._core.warn import warn
 from .._kinds.quantile import Quantile
 from .._lookup.cache import TABLE_CACHE
 from .._lookup.quantiles import QuantileTable
-from .functions import argument_names, ways
+from .functions import argument_names, tables_of
 
 if TYPE_CHECKING:
     from .._lookup.compiled import Kernel, Shortcut
 
-_AIMED: list[tuple[str, int, Quantile, bool]] = []
-# A thread may be inside any kernel that a function was ever aimed at, so none can be freed.
+_FUNCTIONS: list[tuple[str, int, Quantile, bool]] = []
+# A thread may be inside any kernel that a function has ever used, so none can be freed.
 # Knowing each by its file's contents keeps `use_tables` from piling up copies.
 _KERNELS: dict[tuple[str, bool], Kernel] = {}
 
@@ -32,10 +32,10 @@ def function(name: str, constant: Quantile, is_tail: bool) -> Any:
             "free-threaded, or use `constants export c`"
         ) from error
 
-    shortcuts = _shortcuts(constant, is_tail)  # first, so that a damaged table uses up no function
+    paths = _compiled_paths(constant, is_tail)  # first, so that a damaged table uses up no function
     address = new_pointer(len(constant.parameters), is_tail)
-    aim(address, shortcuts)
-    _AIMED.append((name, address, constant, is_tail))
+    aim(address, paths)
+    _FUNCTIONS.append((name, address, constant, is_tail))
     arguments = argument_names(constant, is_tail)
     pointer: Any = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_double] * len(arguments))(address)
     original = f"constants.{'tail.' * is_tail}{constant.name}"
@@ -46,14 +46,14 @@ def function(name: str, constant: Quantile, is_tail: bool) -> Any:
     return pointer
 
 
-def _follow_the_shelf() -> None:
-    """Aim every function anew. Compiled code can get no error, so a fault is told here."""
+def _follow_the_tables() -> None:
+    """Give every function its new paths. Compiled code can get no error, so this warns instead."""
     faults: dict[str, list[str]] = {}
-    for name, address, constant, is_tail in _AIMED:
+    for name, address, constant, is_tail in _FUNCTIONS:
         from .._lookup.compiled import aim
 
         try:
-            aim(address, _shortcuts(constant, is_tail))
+            aim(address, _compiled_paths(constant, is_tail))
         except ConstantsError as error:
             aim(address, ())
             faults.setdefault(str(error), []).append(f"native.{name}")
@@ -61,13 +61,8 @@ def _follow_the_shelf() -> None:
         warn(f"only NaN will come from {', '.join(names)}: {fault}")
 
 
-def _shortcuts(constant: Quantile, is_tail: bool) -> tuple[Shortcut, ...]:
-    from .._lookup.compiled import Shortcut
-
-    return tuple(
-        Shortcut(_kernel(table, is_tail), domains, sources, constant.scale, constant.selects)
-        for table, domains, sources in ways(constant)
-    )
+def _compiled_paths(constant: Quantile, is_tail: bool) -> tuple[Shortcut, ...]:
+    return tuple(path.compiled(_kernel(table, is_tail)) for path, table in tables_of(constant))
 
 
 def _kernel(table: QuantileTable, with_tails: bool) -> Kernel:
@@ -82,4 +77,4 @@ def _kernel(table: QuantileTable, with_tails: bool) -> Kernel:
     return _KERNELS[key]
 
 
-TABLE_CACHE.listeners.append(_follow_the_shelf)
+TABLE_CACHE.listeners.append(_follow_the_tables)

@@ -7,20 +7,24 @@ import pkgutil
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeAlias
 
 from .._core.errors import ConstantsError
 from .._core.parameters import show
 from .._kinds.quantile import Quantile
+from .._kinds.table_paths import TablePath
 from .._lookup.fit import Fit
 from .._lookup.quantiles import QuantileTable
 from .._version import __version__
-from .functions import Way, argument_names, ways
+from .functions import argument_names, tables_of
 from .packing import pack
 
 _STEM = "critical_constants"
 _KERNEL = ("series.h", "kernel.h", "path.h", "strips.h", "shared.h", "exported.h")
 # C99 promises lines and strings of 4095 characters.
 _LINE = 4000
+
+_Found: TypeAlias = Sequence[tuple[TablePath, QuantileTable]]
 
 _NOTICE = f"""\
 /* Written by `constants export c`, from critical-constants {__version__} (BSD-3-Clause).
@@ -43,8 +47,8 @@ _PREAMBLE = f"""\
 
 def c_files(constants: Sequence[Quantile]) -> dict[str, str]:
     """Return the text of the header and of the source, by file name."""
-    found = {constant: ways(constant) for constant in constants}
-    tables = dict.fromkeys(way.table for each in found.values() for way in each)
+    found = {constant: tables_of(constant) for constant in constants}
+    tables = dict.fromkeys(table for each in found.values() for _, table in each)
     symbols = {table: f"table{n}" for n, table in enumerate(tables)}
     guard = f"{_STEM.upper()}_H"
     header = [
@@ -78,20 +82,20 @@ def _prototype(constant: Quantile, is_tail: bool) -> str:
     return f"double cc_{'tail_' * is_tail}{constant.name}({arguments})"
 
 
-def _declarations(constant: Quantile, found: Sequence[Way]) -> str:
-    covered = "".join(f" *   {_coverage(constant, way)}\n" for way in found)
+def _declarations(constant: Quantile, found: _Found) -> str:
+    covered = "".join(f" *   {_coverage(constant, *each)}\n" for each in found)
     prototypes = f"{_prototype(constant, False)};\n{_prototype(constant, True)};"
     return f"/* Covers\n{covered} */\n{prototypes}"
 
 
-def _coverage(constant: Quantile, way: Way) -> str:
-    """Say what a way covers, in the constant's own arguments."""
-    ranges = [(least, most) for least, most, _ in way.domains]
-    for (position, shift), axis in zip(way.sources, way.table.axes, strict=True):
+def _coverage(constant: Quantile, path: TablePath, table: QuantileTable) -> str:
+    """Say what a table covers, in the constant's own arguments."""
+    ranges = [(least, most) for least, most, _ in path.domains]
+    for (position, shift), axis in zip(path.sources, table.axes, strict=True):
         if position >= 0:
             least, most = ranges[position]
             ranges[position] = max(least, axis.low - shift), min(most, axis.high - shift)
-    ranges.append((way.table.alpha_min, 0.5))
+    ranges.append((table.alpha_min, 0.5))
     spans = (" to ".join(dict.fromkeys(map(show, ends))) for ends in ranges)
     named = zip(argument_names(constant, False), spans, strict=True)
     text = ", ".join(f"{name} {span}" for name, span in named)
@@ -99,13 +103,10 @@ def _coverage(constant: Quantile, way: Way) -> str:
 
 
 def _definitions(
-    constant: Quantile, found: Sequence[Way], symbols: dict[QuantileTable, str]
+    constant: Quantile, found: _Found, symbols: dict[QuantileTable, str]
 ) -> Iterator[str]:
     choices, count = f"{constant.name}_choices", len(constant.parameters)
-    rows = [
-        (f"&{symbols[table]}", (count, domains, sources, constant.scale, constant.selects))
-        for table, domains, sources in found
-    ]
+    rows = [(f"&{symbols[table]}", (count, *path[1:])) for path, table in found]
     yield _array(f"static const cc_choice {choices}", map(_literal, rows))
     for is_tail, last in enumerate(["alpha", "x"]):
         yield (

@@ -14,9 +14,8 @@ from .._core.parameters import Parameter, plain_alpha, show
 from .._core.progress import progress_line
 from .._core.types import Requirement, Size
 from .._lookup.cache import TABLE_CACHE
-from . import table_paths
 from .constant import METHODS, Constant, Explanation, Options
-from .quantile import Quantile
+from .quantile import QUICK_ERROR, Quantile
 
 MAX_NORMAL_N = 10**15
 
@@ -150,7 +149,7 @@ class NormalSize(Constant):
             ratio = float(sigma) / float(delta)
             if h and 0 < h * ratio < 1e7:
                 n = math.ceil((h * ratio) ** 2)
-                slack = self._h.scale * table_paths.ERROR * (h + 1)
+                slack = self._h.scale * QUICK_ERROR * (h + 1)
                 if n - 1 < ((h - slack) * ratio) ** 2 < ((h + slack) * ratio) ** 2 < n:
                     return n
         return super().value(arguments, confidence, alpha, method)

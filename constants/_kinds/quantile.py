@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -15,19 +15,22 @@ from .._core.parameters import Parameter, show
 from .._core.progress import counted, part_of, progress_line
 from .._core.types import Flags, Floats, Progress
 from .._lookup.cache import TABLE_CACHE
+from .._lookup.kernel import instructions
 from .constant import METHODS, Block, Continuous, Explanation, Options, element
 from .families import Family, Member, Variants
-from .table_paths import shortcuts, trace
+from .table_paths import table_path
 
-if TYPE_CHECKING:
-    from .._lookup.compiled import Shortcut
-
+# The error of a quick value. A looser table is left to the checked code, which reads its bound.
+QUICK_ERROR = 1e-10
 # For fewer values than this, solving each is faster than a fit.
 _FEWEST_TO_FIT = 100
 
 
 class Quantile(Continuous):
     """The constant is `scale` times the upper α point of the distribution that `member` returns.
+
+    Plain numbers follow a compiled `TablePath`. Whatever that does not answer is checked in Python,
+    looked up by `_look_up`, and solved where no table reaches.
 
     Parameters
     ----------
@@ -67,7 +70,7 @@ class Quantile(Continuous):
         self.tables = (
             Variants(table.table, lambda: table, {}) if isinstance(table, Family) else table
         )
-        # Under these keys the shelf keeps the shortcuts for values and for tails.
+        # Under these keys the cache keeps the compiled paths for values and for tails.
         self._value_key, self._tail_key = object(), object()
 
     def value(
@@ -77,33 +80,33 @@ class Quantile(Continuous):
         alpha: Any = None,
         method: str = "auto",
     ) -> Any:
-        for shortcut in TABLE_CACHE.shortcuts.get(self._value_key, ()):
-            if (value := shortcut.value(arguments, confidence, alpha, method)) is not None:
+        for path in TABLE_CACHE.paths.get(self._value_key, ()):  # `quick_value`, without its call
+            if (value := path.value(arguments, confidence, alpha, method)) is not None:
                 return value
         value = super().value(arguments, confidence, alpha, method)
-        self._open_shortcuts(self._value_key, arguments, method)
+        self._compile_path(self._value_key, arguments, method)
         return value
 
     def quick_value(
         self, arguments: Sequence[Any], confidence: Any, alpha: Any, method: str
     ) -> float | None:
-        """Return a table's value for plain, valid numbers. All else gives None, not an error."""
-        for shortcut in TABLE_CACHE.shortcuts.get(self._value_key, ()):
-            if (value := shortcut.value(arguments, confidence, alpha, method)) is not None:
-                return value  # type: ignore[no-any-return]
-        self._open_shortcuts(self._value_key, arguments, method)
-        return None
+        """Return a table's value for plain, valid numbers. All else gives None."""
+        for path in TABLE_CACHE.paths.get(self._value_key, ()):
+            if (value := path.value(arguments, confidence, alpha, method)) is not None:
+                return value
+        is_new = self._compile_path(self._value_key, arguments, method)
+        return self.quick_value(arguments, confidence, alpha, method) if is_new else None
 
     def quick_tail(self, x: Any, arguments: Sequence[Any], method: str) -> float | None:
-        """Return a table's p-value, as `quick_value` does."""
-        for shortcut in TABLE_CACHE.shortcuts.get(self._tail_key, ()):
-            if (tail := shortcut.tail(x, arguments, method)) is not None:
-                return tail  # type: ignore[no-any-return]
-        self._open_shortcuts(self._tail_key, arguments, method)
-        return None
+        """Return a table's p-value, as `quick_value` does. A negative x may need a warning."""
+        for path in TABLE_CACHE.paths.get(self._tail_key, ()):
+            if (tail := path.tail(x, arguments, method)) is not None:
+                return tail if tail < 1 or x >= 0 else None
+        is_new = self._compile_path(self._tail_key, arguments, method)
+        return self.quick_tail(x, arguments, method) if is_new else None
 
     def tail(self, x: Any, arguments: Sequence[Any], method: str = "auto") -> Any:
-        if (tail := self.quick_tail(x, arguments, method)) is not None and (tail < 1 or x >= 0):
+        if (tail := self.quick_tail(x, arguments, method)) is not None:
             return tail
         checked, statistics = self.check_tail(x, arguments, method)
         shape = self.shape(checked, statistics)
@@ -222,21 +225,23 @@ class Quantile(Continuous):
                 ],
             )
 
-    def _open_shortcuts(self, key: object, arguments: Sequence[Any], method: object) -> None:
-        """Let later calls with these settings go straight to the kernel, if a table serves them."""
+    def _compile_path(self, key: object, arguments: Sequence[Any], method: object) -> bool:
+        """Compile the path for the settings among these arguments. Say whether it is a new one."""
         if TABLE_CACHE.one_query or type(method) is not str or method not in ("auto", "table"):
-            return
-        known, settings = TABLE_CACHE.shortcuts, {n: arguments[n] for n in self.setting_positions}
+            return False
+        known, settings = TABLE_CACHE.paths, {n: arguments[n] for n in self.setting_positions}
         if not all(self.parameters[n].admits(value) for n, value in settings.items()):
-            return
-        if (key, *settings.values()) in known or not all(p.broadcasts for p in self.parameters):
-            return
-        opened: list[Shortcut] = []
-        if route := trace(self.member, self.parameters, settings):
-            opened = shortcuts(route, self.scale, key is self._tail_key)
-        if opened:  # or else the settings that have no table would pile up
-            known[key, *settings.values()] = ()
-            known[key] = (*known.get(key, ()), *opened)
+            return False
+        if (key, *settings.values()) in known or not instructions():
+            return False
+        path = table_path(self, settings)
+        # Settings with no table are not remembered, since there is no end to them.
+        if not (path and (tables := path.tables())) or any(t.error > QUICK_ERROR for t in tables):
+            return False
+        compiled = [path.compiled(table.kernel(key is self._tail_key)) for table in tables]
+        known[key] = (*known.get(key, ()), *compiled)
+        known[key, *settings.values()] = ()
+        return True
 
     def _refuse_if_table_only(
         self, family: Family, point: Sequence[float], last: str, method: str

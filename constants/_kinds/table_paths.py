@@ -1,25 +1,31 @@
-"""Ways from a public function's own arguments straight into the compiled kernel.
+"""The path from a constant's own arguments to a table, as data that other languages can follow.
 
 A constant's `member` function is run once on symbols. If it only passes them on, or adds numbers
-to them, the kernel can do the same, and check the arguments too.
+to them, a `TablePath` describes it. Scalar calls from Python, `native` and the exported source all
+follow that one description; _lookup/c/path.h does so in C.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._core.parameters import Parameter
 from .._lookup.axes import UNUSED
 from .._lookup.cache import TABLE_CACHE
-from .._lookup.kernel import instructions
-from .families import Family, Member
+from .families import Family
 
 if TYPE_CHECKING:
     from .._lookup.compiled import Shortcut
+    from .._lookup.quantiles import QuantileTable
+    from .quantile import Quantile
 
-# What a value from a shortcut is good to. A looser table is left to the path that reads its bound.
-ERROR = 1e-10
+
+class Domain(NamedTuple):
+    """The values of an argument that a path takes. One that chooses the table has just one."""
+
+    least: float
+    most: float
+    whole: bool
 
 
 class Source(NamedTuple):
@@ -29,12 +35,44 @@ class Source(NamedTuple):
     shift: float
 
 
-class Route(NamedTuple):
-    """The family that some settings choose, and how arguments lead into its table."""
+class TablePath(NamedTuple):
+    """How arguments in these domains reach the tables of one family."""
 
     family: Family
-    domains: tuple[tuple[float, float, bool], ...]  # (least, most, whole) of each argument
+    domains: tuple[Domain, ...]  # of the constant's arguments
     sources: tuple[Source, ...]  # of the table's two parameters
+    scale: float  # the constant over the table's quantile
+    selects: bool  # the first argument is k, and the confidence must exceed 1/k
+
+    def tables(self) -> tuple[QuantileTable, ...]:
+        """Return the family's tables, in the order to try them."""
+        return TABLE_CACHE.tables(self.family.table, self.family.shipped)
+
+    def compiled(self, kernel: Any) -> Shortcut:
+        """Return this path in C, into the compiled kernel of one of its tables."""
+        from .._lookup.compiled import Shortcut
+
+        return Shortcut(kernel, self.domains, self.sources, self.scale, self.selects)
+
+
+def table_path(constant: Quantile, settings: Mapping[int, float]) -> TablePath | None:
+    """Return the path for the settings that choose a table, by position, if there is one."""
+    parameters = constant.parameters
+    if not all(parameter.broadcasts for parameter in parameters):
+        return None
+    try:
+        symbols = (settings.get(n, _Symbol(n)) for n in range(len(parameters)))
+        family, point = constant.member(*symbols)
+        padded = (*point, *[UNUSED.low] * (2 - len(point)))
+        sources = [p.source if isinstance(p, _Symbol) else Source(-1, float(p)) for p in padded]
+    except TypeError:
+        return None
+    domains = [
+        Domain(settings.get(n, p.least), settings.get(n, p.greatest), p.whole)
+        for n, p in enumerate(parameters)
+    ]
+    path = TablePath(family, tuple(domains), tuple(sources), constant.scale, constant.selects)
+    return path if family.table else None
 
 
 class _Symbol:
@@ -52,30 +90,3 @@ class _Symbol:
 
     def __bool__(self) -> bool:
         return self == 0
-
-
-def trace(
-    member: Callable[..., Member], parameters: Sequence[Parameter], settings: Mapping[int, float]
-) -> Route | None:
-    """Return where the arguments lead, or None. `settings` has values by position."""
-    try:
-        family, point = member(*(settings.get(n, _Symbol(n)) for n in range(len(parameters))))
-        padded = (*point, *[UNUSED.low] * (2 - len(point)))
-        sources = [p.source if isinstance(p, _Symbol) else Source(-1, float(p)) for p in padded]
-    except TypeError:
-        return None
-    domains = tuple(
-        (settings.get(n, p.least), settings.get(n, p.greatest), p.whole)
-        for n, p in enumerate(parameters)
-    )
-    return Route(family, domains, tuple(sources))
-
-
-def shortcuts(route: Route, scale: float, with_tails: bool) -> list[Shortcut]:
-    """Return a shortcut into each of a route's tables, in the order to try them."""
-    tables = TABLE_CACHE.tables(route.family.table, route.family.shipped)
-    if not instructions() or any(table.error > ERROR for table in tables):
-        return []
-    from .._lookup.compiled import Shortcut
-
-    return [Shortcut(t.kernel(with_tails), route.domains, route.sources, scale) for t in tables]

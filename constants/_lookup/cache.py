@@ -8,12 +8,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._core.errors import DomainError
 from .._core.public import public
 from .._core.warn import warn
 from .shelf import open_table, read_file, read_packaged, table_files, table_name
+
+if TYPE_CHECKING:
+    from .compiled import Shortcut
 
 VARIABLE = "CRITICAL_CONSTANTS_TABLES"
 
@@ -28,11 +31,11 @@ class TableCache:
 
     def use(self, folders: Iterable[str] | None) -> None:
         """Search these folders from now on; None stands for those that the environment names."""
-        self._paths = None if folders is None else _listing(folders)
+        self._files = None if folders is None else _listing(folders)
         self._loaded: dict[str, tuple[Any, ...]] = {}
         self._missing: dict[str, object] = {}
-        # Each constant's ways straight into these tables, which must be forgotten with them.
-        self.shortcuts: dict[object, tuple[Any, ...]] = {}
+        # Each constant's compiled paths into these tables, which must be forgotten with them.
+        self.paths: dict[object, tuple[Shortcut, ...]] = {}
         for listener in self.listeners:
             listener()
 
@@ -41,7 +44,7 @@ class TableCache:
         loaded = self._loaded
         if name in loaded:
             return loaded[name]
-        own = [read_file(path) for path in self.user_paths().get(name, [])]
+        own = [read_file(path) for path in self.user_files().get(name, [])]
         if not own and not shipped:
             return ()  # not remembered: there is no end to the names that could be asked for
         packaged = read_packaged(name) if shipped else None
@@ -55,15 +58,15 @@ class TableCache:
             )
         return tables
 
-    def user_paths(self) -> dict[str, list[str]]:
+    def user_files(self) -> dict[str, list[str]]:
         """Return the files in the user's folders, by table name."""
-        if self._paths is None:
-            self._paths = _listing(filter(None, os.environ.get(VARIABLE, "").split(os.pathsep)))
-        return self._paths
+        if self._files is None:
+            self._files = _listing(filter(None, os.environ.get(VARIABLE, "").split(os.pathsep)))
+        return self._files
 
 
 def _listing(folders: Iterable[str]) -> dict[str, list[str]]:
-    paths: dict[str, list[str]] = {}
+    by_name: dict[str, list[str]] = {}
     for folder in folders:
         try:
             files = table_files(folder)
@@ -73,8 +76,8 @@ def _listing(folders: Iterable[str]) -> dict[str, list[str]]:
                 f"got {folder!r}: {error.strerror}"
             ) from error
         for file in files:
-            paths.setdefault(table_name(file), []).append(os.path.abspath(f"{folder}/{file}"))
-    return paths
+            by_name.setdefault(table_name(file), []).append(os.path.abspath(f"{folder}/{file}"))
+    return by_name
 
 
 TABLE_CACHE = TableCache()

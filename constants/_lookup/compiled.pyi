@@ -25,11 +25,8 @@ class Kernel:
     def tails(self, first: Floats, second: Floats, x: Floats, results: Floats, /) -> None: ...
 
 class Shortcut:
-    """From a public function's own arguments to a table's value, with no Python in between.
+    """A `TablePath` into one table: from a public function's own arguments to its value.
 
-    Each domain is (least, most, whole). Each source is (position, shift): a parameter of the
-    table is that argument plus the shift, or the shift alone if the position is negative.
-    If it `selects`, the first argument is k, and the confidence must exceed 1/k.
     Whatever is unusual, wrong or outside the table gives None, never an error.
     """
 
@@ -39,7 +36,7 @@ class Shortcut:
         domains: tuple[tuple[float, float, bool], ...],
         sources: Sequence[tuple[int, float]],
         scale: float,
-        selects: bool = False,
+        selects: bool,
         /,
     ) -> None: ...
     def value(
@@ -50,5 +47,5 @@ class Shortcut:
 def new_pointer(count: int, is_tail: bool, /) -> int:
     """Return the address of a C function of `count` doubles and alpha, or of x and those."""
 
-def aim(address: int, shortcuts: tuple[Shortcut, ...], /) -> None:
+def aim(address: int, paths: tuple[Shortcut, ...], /) -> None:
     """Have that function try these in order. They are never freed, so it is safe at any time."""

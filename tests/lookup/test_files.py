@@ -233,7 +233,7 @@ def test_callers_cannot_alter_what_is_cached():
     first = constants.matejcik_nelson([20] * 4, confidence=0.9)
     first[:] = 0
     assert constants.matejcik_nelson([20] * 4, confidence=0.9)[0] == pytest.approx(2.7201498816)
-    cached = len(TABLE_CACHE._loaded), len(TABLE_CACHE.shortcuts)
+    cached = len(TABLE_CACHE._loaded), len(TABLE_CACHE.paths)
     for rho in np.linspace(0.1, 0.4, 20):
         constants.equicoordinate(2, rho=rho, sides=1, alpha=0.05)
-    assert (len(TABLE_CACHE._loaded), len(TABLE_CACHE.shortcuts)) == cached
+    assert (len(TABLE_CACHE._loaded), len(TABLE_CACHE.paths)) == cached

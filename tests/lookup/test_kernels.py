@@ -210,7 +210,7 @@ def test_a_quick_path_takes_and_refuses_just_what_the_checked_path_does(call, pl
     cases = [(plain, level) for level in levels]
     cases += [(pair, levels[0]) for each in odd for pair in [(each, plain[1]), (plain[0], each)]]
     for arguments, level in cases:
-        call(*plain, alpha=0.05)  # opens the shortcut
+        call(*plain, alpha=0.05)  # compiles the path
         checked = outcome(*map(boxed, arguments), **{key: boxed(v) for key, v in level.items()})
         quick = outcome(*arguments, **level)
         assert (type(quick), quick) == (type(checked), checked), (arguments, level)

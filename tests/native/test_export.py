@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import constants
 from constants._export import source
-from constants._export.functions import served, ways
+from constants._export.functions import served, tables_of
 from constants._export.packing import pack
 
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
@@ -21,7 +21,7 @@ LANGUAGES = {"gcc": ["-std=c99", "-O2"], "g++": ["-std=c++20", "-x", "c++"]}
 SMALL = [
     name
     for name, constant in served().items()
-    if 0 < sum(way.table.table_file.size for way in ways(constant)) < 800_000
+    if 0 < sum(table.table_file.size for _, table in tables_of(constant)) < 800_000
 ]
 
 

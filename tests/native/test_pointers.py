@@ -13,7 +13,7 @@ from scipy import stats
 import constants
 from constants import native
 from constants._export import pointers
-from constants._export.functions import served, ways
+from constants._export.functions import served, tables_of
 
 if os.environ.get("CRITICAL_CONSTANTS_REQUIRE_COMPILED"):
     from constants._lookup import compiled
@@ -60,7 +60,7 @@ def test_the_example_runs():
 @pytest.mark.parametrize("name", served())
 def test_each_pair_agrees_with_python(name, assert_as_python):
     share = assert_as_python(name, getattr(native, name), getattr(native, f"tail_{name}"))
-    assert 0.1 < share < 1 or not ways(served()[name])
+    assert 0.1 < share < 1 or not tables_of(served()[name])
 
 
 def test_closed_forms():
@@ -159,14 +159,14 @@ except constants.ConstantsError as error:
 
 
 def test_the_extension_refuses_what_it_could_not_call():
-    (way,) = pointers._shortcuts(served()["rinott"], False)
-    for function, shortcuts in [
+    (path,) = pointers._compiled_paths(served()["rinott"], False)
+    for function, paths in [
         (native.rinott, (None,)),
-        (native.equicoordinate, (way,)),
-        (native.tail_rinott, (way,)),
+        (native.equicoordinate, (path,)),
+        (native.tail_rinott, (path,)),
     ]:
-        with pytest.raises(ValueError, match=r"expected a shortcut|no fits for p-values"):
-            compiled.aim(address(function), shortcuts)
+        with pytest.raises(ValueError, match=r"expected a path|no fits for p-values"):
+            compiled.aim(address(function), paths)
     for wrong in (0, 12345):
         with pytest.raises(ValueError, match="address"):
             compiled.aim(wrong, ())

@@ -31,7 +31,7 @@ typedef struct {
 /* A constant has a list of these, which are tried in order. */
 typedef struct {
     cc_packed_table *table;
-    cc_way way;
+    cc_path path;
 } cc_choice;
 
 static inline void cc_read_coefficients(const cc_packed_fit *packed, double *dense, size_t count) {
@@ -98,7 +98,7 @@ static inline double cc_look_up(const cc_choice *choices, int count, int is_tail
                                 const double *arguments, double last) {
     double result = NAN;
     for (const cc_choice *choice = choices; choice < choices + count && isnan(result); choice++) {
-        if (!cc_takes(&choice->way, arguments)) {
+        if (!cc_takes(&choice->path, arguments)) {
             continue;
         }
         if (!cc_read_shared(&choice->table->unpacked)) {
@@ -108,8 +108,8 @@ static inline double cc_look_up(const cc_choice *choices, int count, int is_tail
         if (!table) {
             break;
         }
-        result = is_tail ? cc_way_tail(&choice->way, table, cc_tail, arguments, last)
-                         : cc_way_value(&choice->way, table, cc_value, arguments, last);
+        const cc_scalar function = is_tail ? cc_tail : cc_value;
+        result = cc_follow(&choice->path, table, function, is_tail, arguments, last);
     }
     return result;
 }

@@ -1,8 +1,8 @@
 /* The module `compiled`: the kernel for Python, through the limited API and the buffer protocol.
  * compiled.pyi describes it.
  *
- * Never use Py_RETURN_NONE or the other Py_RETURN macros. In the headers of Python 3.12.1 and 3.13.0
- * they add no reference, which 3.11 needs, and one wheel serves all of those. */
+ * Never use Py_RETURN_NONE or the other Py_RETURN macros. In the headers of Python 3.12.1 and
+ * 3.13.0 they add no reference, which 3.11 needs, and one wheel serves all of those. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
@@ -10,39 +10,39 @@
 #include "pointers.h"
 
 static PyObject *kernel_type;
-static PyObject *shortcut_type;
+static PyObject *path_type;
 static PyObject *numpy_integer;
 
-/* ---- Shortcut: from a public function's own arguments to one number, or else to None ---- */
+/* ---- Path: from a public function's own arguments to one number, or else to None ---- */
 
 typedef struct {
     PyObject ob_base;
     Kernel *kernel;
-    cc_way way;
-} Shortcut;
+    cc_path path;
+} Path;
 
-static PyObject *shortcut_new(PyTypeObject *type, PyObject *arguments, PyObject *keywords) {
+static PyObject *path_new(PyTypeObject *type, PyObject *arguments, PyObject *keywords) {
     PyObject *kernel = NULL;
     PyObject *domains = NULL;
-    cc_way way = {0};
-    cc_source *sources = way.sources;
+    cc_path path = {0};
+    cc_source *sources = path.sources;
     (void)keywords;
-    if (!PyArg_ParseTuple(arguments, "O!O!((id)(id))d|p", kernel_type, &kernel, &PyTuple_Type,
+    if (!PyArg_ParseTuple(arguments, "O!O!((id)(id))dp", kernel_type, &kernel, &PyTuple_Type,
                           &domains, &sources[0].position, &sources[0].shift, &sources[1].position,
-                          &sources[1].shift, &way.scale, &way.selects) ||
-        !load_domains(domains, &way)) {
+                          &sources[1].shift, &path.scale, &path.selects) ||
+        !load_domains(domains, &path)) {
         return NULL;
     }
-    Shortcut *self = (Shortcut *)PyType_GenericAlloc(type, 0);
+    Path *self = (Path *)PyType_GenericAlloc(type, 0);
     if (self) {
         self->kernel = (Kernel *)Py_NewRef(kernel);
-        self->way = way;
+        self->path = path;
     }
     return (PyObject *)self;
 }
 
-static void shortcut_dealloc(PyObject *self) {
-    Py_XDECREF((PyObject *)((Shortcut *)self)->kernel);
+static void path_dealloc(PyObject *self) {
+    Py_XDECREF((PyObject *)((Path *)self)->kernel);
     release(self);
 }
 
@@ -63,13 +63,13 @@ static int allows_tables(PyObject *method) {
 }
 
 /* Say whether each argument is plain and in its domain, and if so give their numbers. */
-static int read_arguments(const cc_way *way, PyObject *arguments, double *numbers) {
-    if (!PyTuple_CheckExact(arguments) || PyTuple_Size(arguments) != way->count) {
+static int read_arguments(const cc_path *path, PyObject *arguments, double *numbers) {
+    if (!PyTuple_CheckExact(arguments) || PyTuple_Size(arguments) != path->count) {
         return 0;
     }
-    for (int n = way->count - 1; n >= 0; n--) { /* those that choose a table come last */
+    for (int n = path->count - 1; n >= 0; n--) { /* those that choose a table come last */
         numbers[n] = plain_number(PyTuple_GetItem(arguments, n));
-        if (!cc_admits(&way->domains[n], numbers[n])) {
+        if (!cc_admits(&path->domains[n], numbers[n])) {
             return 0;
         }
     }
@@ -88,9 +88,9 @@ static PyObject *float_or_none(double number) {
     return isnan(number) ? Py_NewRef(Py_None) : PyFloat_FromDouble(number);
 }
 
-static PyObject *shortcut_value(PyObject *self, PyObject *const *given, Py_ssize_t count) {
-    const Kernel *kernel = ((Shortcut *)self)->kernel;
-    const cc_way *way = &((Shortcut *)self)->way;
+static PyObject *path_value(PyObject *self, PyObject *const *given, Py_ssize_t count) {
+    const Kernel *kernel = ((Path *)self)->kernel;
+    const cc_path *path = &((Path *)self)->path;
     if (!takes(count, 4)) {
         return NULL;
     }
@@ -102,40 +102,41 @@ static PyObject *shortcut_value(PyObject *self, PyObject *const *given, Py_ssize
     }
     double numbers[CC_MAX_ARGUMENTS] = {0};
     /* At 1/2 a selection may not beat a guess, which is for Python to say. */
-    if (!(alpha < 0.5 && read_arguments(way, given[0], numbers) && allows_tables(given[3]))) {
+    if (!(alpha < 0.5 && read_arguments(path, given[0], numbers) && allows_tables(given[3]))) {
         return Py_NewRef(Py_None);
     }
-    return float_or_none(cc_way_value(way, &kernel->table, kernel->variant->value, numbers, alpha));
+    const cc_scalar value = kernel->variant->value;
+    return float_or_none(cc_follow(path, &kernel->table, value, 0, numbers, alpha));
 }
 
-static PyObject *shortcut_tail(PyObject *self, PyObject *const *given, Py_ssize_t count) {
-    const Kernel *kernel = ((Shortcut *)self)->kernel;
-    const cc_way *way = &((Shortcut *)self)->way;
+static PyObject *path_tail(PyObject *self, PyObject *const *given, Py_ssize_t count) {
+    const Kernel *kernel = ((Path *)self)->kernel;
+    const cc_path *path = &((Path *)self)->path;
     double numbers[CC_MAX_ARGUMENTS] = {0};
     if (!takes(count, 3) || !has_tails(kernel)) {
         return NULL;
     }
-    if (!read_arguments(way, given[1], numbers) || !allows_tables(given[2])) {
+    if (!read_arguments(path, given[1], numbers) || !allows_tables(given[2])) {
         return Py_NewRef(Py_None);
     }
     const double x = plain_number(given[0]);
-    return float_or_none(cc_way_tail(way, &kernel->table, kernel->variant->tail, numbers, x));
+    return float_or_none(cc_follow(path, &kernel->table, kernel->variant->tail, 1, numbers, x));
 }
 
-static PyMethodDef shortcut_methods[] = {
-    {"value", AS_METHOD(shortcut_value), METH_FASTCALL, NULL},
-    {"tail", AS_METHOD(shortcut_tail), METH_FASTCALL, NULL},
+static PyMethodDef path_methods[] = {
+    {"value", AS_METHOD(path_value), METH_FASTCALL, NULL},
+    {"tail", AS_METHOD(path_tail), METH_FASTCALL, NULL},
     {NULL, NULL, 0, NULL},
 };
 
-static PyType_Slot shortcut_slots[] = {
-    {Py_tp_new, shortcut_new},
-    {Py_tp_dealloc, shortcut_dealloc},
-    {Py_tp_methods, shortcut_methods},
+static PyType_Slot path_slots[] = {
+    {Py_tp_new, path_new},
+    {Py_tp_dealloc, path_dealloc},
+    {Py_tp_methods, path_methods},
     {0, NULL},
 };
 
-/* ---- Pointers: C functions of doubles, which follow some shortcuts ---- */
+/* ---- Pointers: C functions of doubles, which follow some paths ---- */
 
 static PyObject *new_pointer(PyObject *module, PyObject *arguments) {
     int count = 0;
@@ -150,40 +151,40 @@ static PyObject *new_pointer(PyObject *module, PyObject *arguments) {
                : NULL;
 }
 
-static int load_step(PyObject *shortcut, const cc_slot *slot, cc_step *step) {
-    if ((PyObject *)Py_TYPE(shortcut) != shortcut_type ||
-        ((Shortcut *)shortcut)->way.count != slot->count) {
-        return refuse("expected a shortcut with the function's arguments");
+static int load_target(PyObject *object, const cc_slot *slot, cc_target *target) {
+    if ((PyObject *)Py_TYPE(object) != path_type ||
+        ((Path *)object)->path.count != slot->count) {
+        return refuse("expected a path with the function's arguments");
     }
-    const Kernel *kernel = ((Shortcut *)shortcut)->kernel;
+    const Kernel *kernel = ((Path *)object)->kernel;
     const cc_scalar function = slot->is_tail ? kernel->variant->tail : kernel->variant->value;
-    *step = (cc_step){&((Shortcut *)shortcut)->way, &kernel->table, function};
+    *target = (cc_target){&((Path *)object)->path, &kernel->table, function};
     return !slot->is_tail || has_tails(kernel);
 }
 
-static PyObject *aim(PyObject *module, PyObject *arguments) {
+static PyObject *set_paths(PyObject *module, PyObject *arguments) {
     unsigned long long address = 0;
-    PyObject *shortcuts = NULL;
+    PyObject *paths = NULL;
     (void)module;
-    if (!PyArg_ParseTuple(arguments, "KO!", &address, &PyTuple_Type, &shortcuts)) {
+    if (!PyArg_ParseTuple(arguments, "KO!", &address, &PyTuple_Type, &paths)) {
         return NULL;
     }
-    const Py_ssize_t count = PyTuple_Size(shortcuts);
+    const Py_ssize_t count = PyTuple_Size(paths);
     cc_slot *slot = cc_slot_of((uintptr_t)address);
-    cc_step *steps = PyMem_Calloc((size_t)count + 1, sizeof(cc_step));
-    if (!steps) {
+    cc_target *targets = PyMem_Calloc((size_t)count + 1, sizeof(cc_target));
+    if (!targets) {
         return PyErr_NoMemory();
     }
     int good = slot || refuse("no function has that address");
     for (Py_ssize_t n = 0; n < count && good; n++) {
-        good = load_step(PyTuple_GetItem(shortcuts, n), slot, &steps[n]);
+        good = load_target(PyTuple_GetItem(paths, n), slot, &targets[n]);
     }
     if (!good) {
-        PyMem_Free(steps);
+        PyMem_Free(targets);
         return NULL;
     }
-    Py_INCREF(shortcuts); /* for ever, like the steps: a thread may be following them at any time */
-    cc_replace_shared(&slot->steps, slot->steps, steps);
+    Py_INCREF(paths); /* for ever, like the targets: a thread may follow them at any time */
+    cc_replace_shared(&slot->targets, slot->targets, targets);
     return Py_NewRef(Py_None);
 }
 
@@ -191,8 +192,8 @@ static PyObject *aim(PyObject *module, PyObject *arguments) {
 
 static PyType_Spec kernel_spec = {"compiled.Kernel", sizeof(Kernel), 0, Py_TPFLAGS_DEFAULT,
                                   kernel_slots};
-static PyType_Spec shortcut_spec = {"compiled.Shortcut", sizeof(Shortcut), 0, Py_TPFLAGS_DEFAULT,
-                                    shortcut_slots};
+static PyType_Spec path_spec = {"compiled.Path", sizeof(Path), 0, Py_TPFLAGS_DEFAULT,
+                                    path_slots};
 
 static PyObject *instructions(PyObject *module, PyObject *unused) {
     (void)module;
@@ -204,7 +205,7 @@ static PyObject *instructions(PyObject *module, PyObject *unused) {
 static PyMethodDef functions[] = {
     {"instructions", instructions, METH_NOARGS, NULL},
     {"new_pointer", new_pointer, METH_VARARGS, NULL},
-    {"aim", aim, METH_VARARGS, NULL},
+    {"aim", set_paths, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 
@@ -214,13 +215,13 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "compiled", .m
 PyMODINIT_FUNC PyInit_compiled(void) {
     PyObject *numpy = PyImport_ImportModule("numpy");
     numpy_integer = numpy ? PyObject_GetAttrString(numpy, "int64") : NULL;
-    if (numpy_integer && !shortcut_type) { /* one of each type, also if imported under two names */
+    if (numpy_integer && !path_type) { /* one of each type, also if imported under two names */
         kernel_type = PyType_FromSpec(&kernel_spec);
-        shortcut_type = kernel_type ? PyType_FromSpec(&shortcut_spec) : NULL;
+        path_type = kernel_type ? PyType_FromSpec(&path_spec) : NULL;
     }
-    PyObject *module = numpy_integer && shortcut_type ? PyModule_Create(&definition) : NULL;
+    PyObject *module = numpy_integer && path_type ? PyModule_Create(&definition) : NULL;
     if (module && (PyModule_AddObjectRef(module, "Kernel", kernel_type) < 0 ||
-                   PyModule_AddObjectRef(module, "Shortcut", shortcut_type) < 0)) {
+                   PyModule_AddObjectRef(module, "Shortcut", path_type) < 0)) {
         Py_CLEAR(module);
     }
     Py_XDECREF(numpy);

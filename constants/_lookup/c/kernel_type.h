@@ -86,7 +86,7 @@ static double at_first_point(const Kernel *kernel, cc_scalar function, const cc_
 }
 
 static int fill_values(const Kernel *kernel, const cc_points *points, double *results) {
-    if (points->count == 1) { /* through the very code of a shortcut, so that every bit agrees */
+    if (points->count == 1) { /* through the very code of a path, so that every bit agrees */
         *results = at_first_point(kernel, kernel->variant->value, points);
         return 1;
     }

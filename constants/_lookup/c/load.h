@@ -112,16 +112,16 @@ static int check_marks(const cc_table *table) {
     return match || refuse("the marks do not match the quantile's fit");
 }
 
-/* Load a tuple of (least, most, whole) into a way that has the rest. */
-static int load_domains(PyObject *domains, cc_way *way) {
+/* Load a tuple of (least, most, whole) into a path that has the rest. */
+static int load_domains(PyObject *domains, cc_path *path) {
     const Py_ssize_t count = PyTuple_Size(domains);
-    if (count > CC_MAX_ARGUMENTS || way->sources[0].position >= count ||
-        way->sources[1].position >= count) {
+    if (count > CC_MAX_ARGUMENTS || path->sources[0].position >= count ||
+        path->sources[1].position >= count) {
         return refuse("too many arguments, or a position past the last");
     }
-    for (way->count = 0; way->count < count; way->count++) {
-        cc_domain *domain = &way->domains[way->count];
-        if (!PyArg_Parse(PyTuple_GetItem(domains, way->count), "(ddp)", &domain->least,
+    for (path->count = 0; path->count < count; path->count++) {
+        cc_domain *domain = &path->domains[path->count];
+        if (!PyArg_Parse(PyTuple_GetItem(domains, path->count), "(ddp)", &domain->least,
                          &domain->most, &domain->whole)) {
             return 0;
         }

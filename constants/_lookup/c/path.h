@@ -1,6 +1,7 @@
-/* From a constant's own arguments to a table: plain C99 that needs libm alone. */
-#ifndef CC_WAYS_H
-#define CC_WAYS_H
+/* From a constant's own arguments to a table: plain C99 that needs libm alone.
+ * A cc_path holds a TablePath, which _kinds/table_paths.py derives. */
+#ifndef CC_PATH_H
+#define CC_PATH_H
 
 #include "kernel.h"
 
@@ -26,41 +27,39 @@ typedef struct {
     cc_source sources[2];
     double scale; /* the constant over the table's quantile */
     int selects;  /* the first argument is k, and 1 - alpha must beat a guess, which is 1/k */
-} cc_way;
+} cc_path;
 
 static inline int cc_admits(const cc_domain *domain, double number) {
     return number >= domain->least && number <= domain->most &&
            (!domain->whole || number == floor(number));
 }
 
-static inline int cc_takes(const cc_way *way, const double *arguments) {
-    for (int n = way->count - 1; n >= 0; n--) { /* those that choose a table come last */
-        if (!cc_admits(&way->domains[n], arguments[n])) {
+static inline int cc_takes(const cc_path *path, const double *arguments) {
+    for (int n = path->count - 1; n >= 0; n--) { /* those that choose a table come last */
+        if (!cc_admits(&path->domains[n], arguments[n])) {
             return 0;
         }
     }
     return 1;
 }
 
-static inline double cc_drawn(const cc_source *source, const double *arguments) {
+static inline double cc_from_source(const cc_source *source, const double *arguments) {
     return source->shift + (source->position < 0 ? 0 : arguments[source->position]);
 }
 
-/* Return the constant, for arguments that the way takes. */
-static inline double cc_way_value(const cc_way *way, const cc_table *table, cc_scalar value,
-                                  const double *arguments, double alpha) {
-    if (way->selects && alpha >= (arguments[0] - 1) / arguments[0]) {
+/* Return the constant at alpha = last, or its tail at x = last, for arguments that the path takes.
+ * `function` is the cc_value or the cc_tail to use. */
+static inline double cc_follow(const cc_path *path, const cc_table *table, cc_scalar function,
+                               int is_tail, const double *arguments, double last) {
+    const double first = cc_from_source(&path->sources[0], arguments);
+    const double second = cc_from_source(&path->sources[1], arguments);
+    if (is_tail) {
+        return function(table, first, second, last / path->scale);
+    }
+    if (path->selects && last >= (arguments[0] - 1) / arguments[0]) {
         return NAN;
     }
-    return way->scale * value(table, cc_drawn(&way->sources[0], arguments),
-                              cc_drawn(&way->sources[1], arguments), alpha);
-}
-
-/* Return the alpha at which the constant is x, for arguments that the way takes. */
-static inline double cc_way_tail(const cc_way *way, const cc_table *table, cc_scalar tail,
-                                 const double *arguments, double x) {
-    return tail(table, cc_drawn(&way->sources[0], arguments), cc_drawn(&way->sources[1], arguments),
-                x / way->scale);
+    return path->scale * function(table, first, second, last);
 }
 
 #endif

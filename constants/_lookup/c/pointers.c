@@ -7,14 +7,12 @@ static cc_slot slots[SLOTS];
 
 static double call(cc_slot *slot, const double *numbers) {
     const double *arguments = numbers + slot->is_tail;
+    const double last = numbers[slot->is_tail ? 0 : slot->count];
     double result = NAN;
-    for (const cc_step *step = cc_read_shared(&slot->steps); step && step->way && isnan(result);
-         step++) {
-        if (cc_takes(step->way, arguments)) {
-            result = slot->is_tail
-                         ? cc_way_tail(step->way, step->table, step->function, arguments, *numbers)
-                         : cc_way_value(step->way, step->table, step->function, arguments,
-                                        numbers[slot->count]);
+    for (const cc_target *to = cc_read_shared(&slot->targets); to && to->path && isnan(result);
+         to++) {
+        if (cc_takes(to->path, arguments)) {
+            result = cc_follow(to->path, to->table, to->function, slot->is_tail, arguments, last);
         }
     }
     return result;

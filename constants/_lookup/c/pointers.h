@@ -11,20 +11,19 @@
 #include "path.h"
 
 typedef struct {
-    const cc_way *way;
+    const cc_path *path;
     const cc_table *table;
     cc_scalar function;
-} cc_step;
+} cc_target;
 
 typedef struct {
     uintptr_t address; /* 0 while the slot is free */
     int count;         /* of the arguments, without x, which comes first, or alpha, which is last */
     int is_tail;
-    cc_shared steps; /* tried in order, up to one with no way */
+    cc_shared targets; /* tried in order, up to one with no path */
 } cc_slot;
 
-/* Return the address of a function that gives NaN until its slot has steps, or 0 if none is left.
- */
+/* Return the address of a new function, or 0 if none is left. With no targets, it gives NaN. */
 uintptr_t cc_new_pointer(int count, int is_tail);
 
 /* Return the slot of the function at this address, or null. */
