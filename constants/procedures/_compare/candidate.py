@@ -18,7 +18,7 @@ from .._data.model import ROUNDING, Model, SamplesOrMeans, is_modelled, pooled, 
 from .._data.samples import Columns, Groups, NanPolicy, PerGroup, read_groups
 from .._report.results import Intervals
 from .._student import t_tail
-from .comparisons import Comparisons
+from .comparisons import WELCH, Comparisons
 from .largest import Largest, against_one, differences
 from .many_to_one import MAX_WELCH, against_one_by_welch, one_and_rest
 
@@ -130,21 +130,25 @@ def against_candidate(
     comparisons = Comparisons(labels, estimate, stderr, df, "greater" if sign > 0 else "less")
     largest = Largest(_point(bound, source, one, rest), _marginal(bound))
 
-    proven = variances != "welch"
+    context = source.context.doubting(WELCH, variances == "welch")
     if bound == "chebyshev":
-        proven = isinstance(source, Model) and math.isinf(source.df)
+        is_known = isinstance(source, Model) and math.isinf(source.df)
+        context = context.doubting("Chebyshev's bound needs known variances", not is_known)
     elif bound == "slepian" and isinstance(source, Model) and source.sizes is None:
         root = source.joint(differences(source.k, rest, one))[1]
-        proven = bool((root @ root.T).min() > -ROUNDING)
-    proven &= isinstance(source, Groups) or source.is_exact
+        context = context.doubting(
+            "Slepian's bound fails for differences that are negatively correlated",
+            (root @ root.T).min() <= -ROUNDING,
+        )
     name = f"One against the rest ({bound.title()})"
-    return comparisons.single_step(name, level, largest, guaranteed=proven)
+    return comparisons._replace(context=context).single_step(name, level, largest)
 
 
 def _with_known(groups: Groups, sigma: PerGroup) -> Model:
     own = per_group(scale("sigma"), sigma, groups.labels) / np.sqrt(groups.sizes)
     sizes = (own.max() / np.maximum(own, 1e-150 * own.max())) ** 2  # so that none overflows
-    return Model(groups.labels, groups.origin, groups.means, own.max(), math.inf, sizes)
+    model = Model(groups.labels, groups.origin, groups.means, own.max(), math.inf, sizes)
+    return model._replace(context=groups.context)
 
 
 def _point(bound: str, source: Model | Groups, one: int, rest: Integers) -> Any:

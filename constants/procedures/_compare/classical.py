@@ -16,19 +16,19 @@ from .._data.frames import is_grouped
 from .._data.hints import hinted
 from .._data.inputs import as_floats, read_level
 from .._data.model import Model, SamplesOrMeans, read_model
+from .._data.observations import read_observations
 from .._data.samples import (
     Columns,
     Groups,
     NanPolicy,
     RawSamples,
     Samples,
-    read_columns,
     read_groups,
     summarise,
 )
 from .._report.results import Differences, Intervals
 from .._student import t_point, t_tail
-from .comparisons import Alternative, Comparisons, sides_of
+from .comparisons import WELCH, Alternative, Comparisons, sides_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -133,7 +133,7 @@ def pooled_t(
     """
     model = read_model(samples, nan_policy, group=group, value=value, block=block, exactly=2)
     difference = _difference(model, model.stderr(0, 1), model.df, alternative)
-    return student("Pooled t", difference, read_level(confidence, alpha), model.is_exact)
+    return student("Pooled t", difference, read_level(confidence, alpha))
 
 
 @hinted
@@ -181,7 +181,7 @@ def welch_t(
     --------
     >>> parking = {"small": [10, 25, 5, 20, 15], "large": [30, 15, 40, 10, 25]}
     >>> print(welch_t(parking, df="goldsman", confidence=0.9))
-    Welch's t, nominal 90% confidence: difference of means
+    Welch's t, nominal 90% confidence: difference of means (Welch's df are approximate)
                    estimate      low   high  pvalue
     small - large    -9.000  -20.907  2.907  0.1975
     """
@@ -191,7 +191,7 @@ def welch_t(
         plus_two = 1 / ((groups.stderrs() / stderr) ** 4 / (groups.sizes + 1)).sum()
         freedom = math.floor(plus_two * (1 + 1e-12)) - 2  # rounding must not cost a whole df
     difference = _difference(groups, stderr, freedom, alternative)
-    return student("Welch's t", difference, read_level(confidence, alpha), guaranteed=False)
+    return student("Welch's t", difference.doubting(WELCH), read_level(confidence, alpha))
 
 
 @hinted
@@ -241,11 +241,13 @@ def paired_t(
                    estimate      low    high  pvalue
     small - large    -9.000  -15.215  -2.785  0.0367
     """
-    labels, (first, second) = read_columns(
+    read = read_observations(
         samples, nan_policy, group=group, value=value, block=block, exactly=2, paired=True
     )
-    difference = mean_of(summarise((labels,), [first - second]), alternative)
-    difference = difference._replace(quantity="difference of means", result=Differences)
+    difference = mean_of(summarise((read.labels,), [np.subtract(*read.columns)]), alternative)
+    difference = difference._replace(
+        quantity="difference of means", result=Differences, context=read.context
+    )
     return student("Paired t", difference, read_level(confidence, alpha))
 
 
@@ -264,18 +266,19 @@ def lone(label: Hashable, estimate: Any, stderr: Any, df: float, side: Alternati
 def mean_of(group: Groups, side: Alternative) -> Comparisons:
     """Return the mean of the first group."""
     mean, df = group.origin + group.means[0], float(group.sizes[0] - 1)
-    return lone(group.labels[0], mean, group.stderrs()[0], df, side)
+    return lone(group.labels[0], mean, group.stderrs()[0], df, side)._replace(context=group.context)
 
 
 def _difference(groups: Groups | Model, stderr: Any, df: float, side: Alternative) -> Comparisons:
     difference = lone(groups.labels, groups.means[0] - groups.means[1], stderr, df, side)
-    return difference._replace(quantity="difference of means", result=Differences)
+    quantity = "difference of means"
+    return difference._replace(quantity=quantity, result=Differences, context=groups.context)
 
 
-def student(name: str, one: Comparisons, level: Level, guaranteed: bool = True) -> Intervals:
+def student(name: str, one: Comparisons, level: Level) -> Intervals:
     """Return Student's interval for a family of one."""
     sides = sides_of(one.alternative)
     t = t_point(one.df, sides, level)
     tested = one.result is Differences  # zero is no special value for a lone mean
     pvalue = t_tail(one.statistic(), one.df, sides) if tested else None
-    return one.intervals(name, level, t, pvalue, guaranteed=guaranteed)
+    return one.intervals(name, level, t, pvalue)

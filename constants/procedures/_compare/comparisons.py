@@ -19,11 +19,14 @@ from ..._core.warn import warn
 from .._data.inputs import Labels
 from .._data.model import Model
 from .._data.samples import Groups
+from .._report.context import NO_CONTEXT, Context
 from .._report.results import Differences, Intervals, Stepwise, StepwiseDifferences, ratio
 from .._student import t_tail
 from .largest import Largest
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
+
+WELCH = "Welch's df are approximate"
 
 
 def sides_of(alternative: Alternative) -> int:
@@ -43,7 +46,9 @@ def pairs_of(means: Model | Groups) -> Comparisons:
     labels, i, j = all_pairs(means.labels)
     stderr, df = means.welch(i, j) if isinstance(means, Groups) else (means.stderr(i, j), means.df)
     kept = {"_means": (means.labels, means.origin + means.means, means.stderrs())}
-    return Comparisons(labels, means.means[i] - means.means[j], stderr, df, fields=kept)
+    estimate = means.means[i] - means.means[j]
+    pairs = Comparisons(labels, estimate, stderr, df, fields=kept, context=means.context)
+    return pairs.doubting(WELCH, isinstance(means, Groups))
 
 
 def warn_of_undefined(labels: Labels, defined: Flags, outcome: str) -> None:
@@ -73,6 +78,11 @@ class Comparisons(NamedTuple):
     quantity: str = "differences of means"
     result: type[Intervals] = Differences
     fields: Mapping[str, Any] = MappingProxyType({})
+    context: Context = NO_CONTEXT
+
+    def doubting(self, reason: str, when: object = True) -> Comparisons:
+        """Add a reason why the level is not guaranteed."""
+        return self._replace(context=self.context.doubting(reason, when))
 
     def statistic(self) -> Floats:
         """Return the t statistics, signed so that large values speak for the alternative."""
@@ -84,24 +94,17 @@ class Comparisons(NamedTuple):
         warn_of_undefined(self.labels, self.stderr > 0, "the results there are NaN")
         return self.stderr > 0
 
-    def single_step(
-        self, procedure: str, level: Level, largest: Largest, *, guaranteed: bool = True
-    ) -> Intervals:
+    def single_step(self, procedure: str, level: Level, largest: Largest) -> Intervals:
         """Return intervals and adjusted p-values from the distribution of the largest statistic."""
         defined = self.defined()
         df = self.df[defined] if isinstance(self.df, np.ndarray) else self.df
         pvalue = _spread(largest.tail(self.statistic()[defined], df), defined)
         point = largest.point(df, level)
         critical = _spread(point, defined) if np.ndim(point) else point
-        return self.intervals(procedure, level, critical, pvalue, guaranteed=guaranteed)
+        return self.intervals(procedure, level, critical, pvalue)
 
     def step_down(
-        self,
-        procedure: str,
-        level: Level,
-        among: Callable[[Integers], Largest],
-        *,
-        guaranteed: bool = True,
+        self, procedure: str, level: Level, among: Callable[[Integers], Largest]
     ) -> Stepwise:
         """Test the strongest comparison among all, the next among those that remain, and so on."""
         order, marginal = self.by_strength()
@@ -113,7 +116,7 @@ class Comparisons(NamedTuple):
                 largest = among(np.sort(order[step:]))
                 so_far = max(so_far, float(largest.tail(statistic[i], float(df[i]))))
             pvalue[i] = so_far
-        return self.tests(procedure, level, pvalue, guaranteed=guaranteed)
+        return self.tests(procedure, level, pvalue)
 
     def by_strength(self) -> tuple[Integers, Floats]:
         """Return the defined comparisons from the strongest down, and their marginal p-values."""
@@ -131,40 +134,40 @@ class Comparisons(NamedTuple):
         critical: Any,
         pvalue: Any = None,
         *,
-        guaranteed: bool = True,
         margin: Floats | None = None,
     ) -> Intervals:
         """Return the intervals. The margin is by default `critical` standard errors."""
         margin = critical * self.stderr if margin is None else margin
         centre = np.where(self.stderr > 0, self.estimate, math.nan)
         return self.result(
-            **self._shared(procedure, level, guaranteed),
+            **self._shared(procedure, level),
             low=centre - (math.inf if self.alternative == "less" else margin),
             high=centre + (math.inf if self.alternative == "greater" else margin),
             critical=critical,
             pvalue=pvalue,
         )
 
-    def tests(self, procedure: str, level: Level, pvalue: Floats, *, guaranteed: bool) -> Stepwise:
+    def tests(self, procedure: str, level: Level, pvalue: Floats) -> Stepwise:
         """Return the decisions that these adjusted p-values give."""
         kind = StepwiseDifferences if self.result is Differences else Stepwise
         return kind(
-            **self._shared(procedure, level, guaranteed),
+            **self._shared(procedure, level),
             statistic=ratio(self.estimate, self.stderr),
             pvalue=pvalue,
             reject=pvalue <= level.alpha,
         )
 
-    def _shared(self, procedure: str, level: Level, guaranteed: bool) -> dict[str, Any]:
+    def _shared(self, procedure: str, level: Level) -> dict[str, Any]:
+        if self.alternative != "two-sided":
+            self.context.warn_of_direction()
         return {
             "procedure": procedure,
-            "quantity": self.quantity,
             "labels": self.labels,
             "estimate": self.estimate,
             "stderr": self.stderr,
             "df": np.full(len(self.labels), self.df),
             "confidence": level.confidence,
-            "guaranteed": guaranteed,
+            **self.context.fields(self.quantity),
             **self.fields,
         }
 

@@ -105,17 +105,19 @@ def contrasts(
     level, sides = read_level(confidence, alpha), sides_of(alternative)
     choice("step", step, ("single", "down"))
     model = read_model(samples, nan_policy, group=group, value=value, block=block, most=MAX_PAIRED)
-    name, proven = weights if isinstance(weights, str) else None, model.is_exact
+    name = weights if isinstance(weights, str) else None
     if name is not None:
         choice("weights", name, ("pairs", "consecutive", "average"))
     if name == "pairs" and step == "single" and model.is_balanced:  # it needs no matrix
         family = pairs_of(model)._replace(alternative=alternative)
-        return family.single_step("Contrasts", level, of_pairs(model.k, sides), guaranteed=proven)
+        return family.single_step("Contrasts", level, of_pairs(model.k, sides))
 
     family, rows = _family(model, weights, MAX_CONTRASTS if step == "single" else MAX_STEPS)
     stderr, root = model.joint(rows)
     fields = family.fields if sides == 2 else {}  # one side gives no letters
-    family = family._replace(stderr=stderr, alternative=alternative, fields=fields)
+    family = family._replace(
+        stderr=stderr, alternative=alternative, fields=fields, context=model.context
+    )
 
     def among(members: Integers) -> Largest:
         if sides == 2 and model.is_balanced:
@@ -126,8 +128,8 @@ def contrasts(
         return of_rows(root[members], sides)
 
     if step == "down":
-        return family.step_down("Step-down contrasts", level, among, guaranteed=proven)
-    return family.single_step("Contrasts", level, among(np.arange(len(rows))), guaranteed=proven)
+        return family.step_down("Step-down contrasts", level, among)
+    return family.single_step("Contrasts", level, among(np.arange(len(rows))))
 
 
 def _family(model: Model, weights: str | Weights, most: int) -> tuple[Comparisons, Floats]:

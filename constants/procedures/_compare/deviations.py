@@ -93,5 +93,6 @@ def anom(
         quantity="each mean less the grand mean",
         result=Deviations,
         fields={"grand_mean": float(model.origin + shares @ model.means)},
+        context=model.context,
     )
-    return family.single_step("Analysis of means", level, largest, guaranteed=model.is_exact)
+    return family.single_step("Analysis of means", level, largest)

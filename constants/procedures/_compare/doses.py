@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-import re
 from collections.abc import Hashable
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -18,14 +16,13 @@ from .._data.inputs import Labels, read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
 from .._report.display import text
+from .._report.labels import legible
 from .._report.results import Stepwise
 from .many_to_one import one_and_rest, with_control
+from .weights import amounts_in
 
 # The limit of `constants.williams`.
 MAX_DOSES = 1000
-# Sorted as text, as a categorical's labels are by default, these come out of order.
-_WORDS = {"low": 1, "mid": 2, "middle": 2, "medium": 2, "high": 3}
-_AMOUNT = re.compile(r"\d*\.?\d+|" + "|".join(rf"(?<![a-z]){word}(?![a-z])" for word in _WORDS))
 
 
 @hinted
@@ -107,7 +104,7 @@ def williams(
     sizes = np.ones(model.k) if model.sizes is None else model.sizes
     family = family._replace(
         estimate=isotonic_regression(family.estimate, weights=sizes[rest], increasing=rises).x,
-        quantity=f"each isotonic mean less that of {text(model.labels[one])}",
+        quantity=f"each isotonic mean less that of {text(legible(model.labels[one]))}",
     )
     defined, statistic, ratios = family.defined(), family.statistic(), sizes[one] / sizes[rest]
     # The tail grows with the number of doses, so of those pooled together the top one decides.
@@ -117,26 +114,16 @@ def williams(
         statistic[needed], np.flatnonzero(needed) + 1, model.df, control_ratio=ratios[needed]
     )
     pvalue = np.maximum.accumulate(own[::-1])[::-1]
-    proven = model.is_exact and model.sizes is not None and bool(np.ptp(sizes[rest]) == 0)
-    return family.tests("Williams", level, pvalue, guaranteed=proven)
+    is_even = model.sizes is not None and np.ptp(sizes[rest]) == 0
+    family = family.doubting("Williams's points are for doses of one size", not is_even)
+    return family.tests("Williams", level, pvalue)
 
 
 def _warn_of_disorder(control: Hashable, doses: Labels) -> None:
     """Warn if labels that are amounts do not lead steadily away from the control's."""
-    if not (amounts := _amounts(doses)):
+    if not (amounts := amounts_in(doses)):
         return
     steps = np.diff(amounts)
     starts_above = isinstance(control, int | float) and control > amounts[0]
     if not (np.all(steps > 0) or (starts_above and np.all(steps < 0))):
         warn(f"the doses are taken to rise in the order {list(doses)}; sort them if they do not")
-
-
-def _amounts(labels: Any) -> list[float]:
-    """Return the sizes of labels that differ only in one, as "5 mg" and "10 mg" do, or else []."""
-    with contextlib.suppress(TypeError, ValueError):
-        return [float(label) for label in labels]
-    names = [str(label).lower() for label in labels]
-    found = [_AMOUNT.findall(name) for name in names]
-    if len({_AMOUNT.sub("", name) for name in names}) > 1 or any(len(x) != 1 for x in found):
-        return []
-    return [float(_WORDS.get(amount, amount)) for (amount,) in found]

@@ -25,6 +25,7 @@ from .._data.inputs import (
     scale,
 )
 from .._data.samples import PerGroup, require_groups
+from .._report.context import NO_CONTEXT, Context
 from .._report.results import BestIntervals
 from .comparisons import all_pairs, warn_of_undefined
 
@@ -80,7 +81,7 @@ def hsu(
     Examples
     --------
     >>> print(hsu({"a": 10.0, "b": 9.0, "c": 5.0}, 2.0, best="max"))
-    Hsu's lemma: each parameter less the largest of the others
+    Hsu's lemma: each parameter less the largest of the others (the level is the whiskers' own)
        estimate      low    high  subset
     a    1.0000  -1.0000  3.0000     yes
     b   -1.0000  -3.0000  1.0000     yes
@@ -106,7 +107,7 @@ def hsu(
         subject="parameter",
         confidence=None,
         critical=None,
-        guaranteed=False,
+        caveat="the level is the whiskers' own",
     )
 
 
@@ -118,9 +119,11 @@ def with_the_best(
     *,
     subject: str = "mean",
     screen: bool = True,
+    context: Context = NO_CONTEXT,
     **fields: Any,
 ) -> BestIntervals:
     """Apply the lemma. Without `screen`, groups outside the subset count as rivals too."""
+    context.warn_of_direction()
     scores = sign * values
     lead = _lead_over_others(scores)
     if np.ndim(whiskers) == 0:
@@ -134,14 +137,13 @@ def with_the_best(
     subset = tuple(compress(labels, high > 0))
     low, high = np.minimum(low, 0), np.maximum(high, 0)
     return BestIntervals(
-        quantity=f"each {subject} less the {superlative(sign)} of the others",
         labels=labels,
         estimate=sign * lead + 0.0,  # adding zero turns -0.0 into 0.0
         low=low if sign > 0 else 0.0 - high,
         high=high if sign > 0 else 0.0 - low,
         subset=subset,
         whiskers=whiskers,
-        **fields,
+        **context.fields(f"each {subject} less the {superlative(sign)} of the others") | fields,
     )
 
 

@@ -26,11 +26,14 @@ from .._data.inputs import (
     read_selection_level,
 )
 from .._data.samples import Columns, NanPolicy, Samples, read_groups, require_groups
+from .._report.context import Context
 from .._report.results import BestIntervals, Intervals
 from .comparisons import Comparisons, all_pairs
 from .hsu import unbounded_if_constant, with_the_best
 from .largest import of_pairs
 from .weights import Weights, read_weights, sum_to_zero
+
+_ASYMPTOTIC = Context().doubting("the level is asymptotic")
 
 
 @hinted
@@ -94,7 +97,7 @@ def large_sample_mcb(
         subject="parameter",
         confidence=level.confidence,
         critical=gamma,
-        guaranteed=False,
+        context=_ASYMPTOTIC,
     )
 
 
@@ -140,7 +143,7 @@ def large_sample_pairs(
     Examples
     --------
     >>> print(large_sample_pairs(Estimates(estimates=[1, 1.1, 1.6], variances=2, sizes=400)))
-    Large-sample pairs, nominal 95% confidence: differences of parameters
+    Large-sample pairs, nominal 95% confidence: differences of parameters (the level is asymptotic)
            estimate       low      high   pvalue
     0 - 1  -0.10000  -0.33437   0.13437   0.5768
     0 - 2  -0.60000  -0.83437  -0.36563  5.9e-09
@@ -151,9 +154,15 @@ def large_sample_pairs(
     estimate, stderr = given.estimates[i] - given.estimates[j], _pair_stderrs(given)[i, j]
     quantity, kept = "differences of parameters", (given.labels, given.estimates, given.stderr)
     pairs = Comparisons(
-        labels, estimate, stderr, math.inf, quantity=quantity, fields={"_means": kept}
+        labels,
+        estimate,
+        stderr,
+        math.inf,
+        quantity=quantity,
+        fields={"_means": kept},
+        context=_ASYMPTOTIC,
     )
-    return pairs.single_step("Large-sample pairs", level, of_pairs(k), guaranteed=False)
+    return pairs.single_step("Large-sample pairs", level, of_pairs(k))
 
 
 @hinted
@@ -197,7 +206,7 @@ def large_sample_contrasts(
     --------
     >>> rates = Estimates(estimates=[1.0, 1.1, 1.6], variances=[1, 2, 4], sizes=400)
     >>> print(large_sample_contrasts(rates, {"last - rest": [-0.5, -0.5, 1]}))
-    Large-sample contrasts, nominal 95% confidence: contrasts
+    Large-sample contrasts, nominal 95% confidence: contrasts (the level is asymptotic)
                  estimate      low     high
     last - rest   0.55000  0.27546  0.82454
     """
@@ -215,7 +224,7 @@ def large_sample_contrasts(
     margin = gamma * (shares @ _pair_stderrs(given) * np.maximum(-rows, 0)).sum(axis=1)
     estimate = rows @ (given.estimates - given.estimates[0])  # a common offset cancels exactly
     return _linear("contrasts", names, estimate, rows * given.stderr).intervals(
-        "Large-sample contrasts", level, gamma, guaranteed=False, margin=margin
+        "Large-sample contrasts", level, gamma, margin=margin
     )
 
 
@@ -264,6 +273,7 @@ def large_sample_combinations(
     >>> rates = Estimates(estimates=[1.0, 1.1, 1.6], variances=[1, 2, 4], sizes=400)
     >>> print(large_sample_combinations(rates, {"first": [1, 0, 0], "total": [1, 1, 1]}, p=1))
     Large-sample combinations, nominal 95% confidence: linear combinations
+    (the level is asymptotic)
            estimate     low    high
     first    1.0000  0.8806  1.1194
     total    3.7000  3.1730  4.2270
@@ -278,9 +288,7 @@ def large_sample_combinations(
     linear = _linear("linear combinations", names, rows @ given.estimates, terms)
     gamma = dalal(len(given.labels), p=p, **keyword(level))
     margin = gamma * _norms(terms, p)
-    return linear.intervals(
-        "Large-sample combinations", level, gamma, guaranteed=False, margin=margin
-    )
+    return linear.intervals("Large-sample combinations", level, gamma, margin=margin)
 
 
 def _read(
@@ -302,7 +310,14 @@ def _range(k: int, level: Level) -> float:
 
 def _linear(quantity: str, names: Labels, estimate: Floats, terms: Floats) -> Comparisons:
     family = Comparisons(
-        names, estimate, _norms(terms, 2), math.inf, "two-sided", quantity, Intervals
+        names,
+        estimate,
+        _norms(terms, 2),
+        math.inf,
+        "two-sided",
+        quantity,
+        Intervals,
+        context=_ASYMPTOTIC,
     )
     family.defined()
     return family

@@ -15,8 +15,9 @@ from .._data.inputs import position, read_level
 from .._data.model import ROUNDING, Model, SamplesOrMeans, is_modelled, read_model
 from .._data.samples import Columns, Groups, NanPolicy, read_groups
 from .._report.display import text
+from .._report.labels import legible
 from .._report.results import Intervals, Stepwise
-from .comparisons import Alternative, Comparisons, sides_of
+from .comparisons import WELCH, Alternative, Comparisons, sides_of
 from .largest import Largest, against_one, differences, of_sizes
 from .step_up import MAX_ALPHA, MAX_RHO, MAX_STEP_UP, step_up_pvalues
 
@@ -121,7 +122,6 @@ def dunnett(
     one, rest = one_and_rest("control", control, source)
     family = with_control(source, one, rest, alternative)
     name = "Dunnett with Welch's df" if is_welch else "Dunnett"
-    proven = isinstance(source, Model) and source.is_exact
 
     def among(members: Any) -> Largest:
         if isinstance(source, Groups):
@@ -129,14 +129,15 @@ def dunnett(
         return against_one(source, one, rest[members], sides)
 
     if step == "single":
-        return family.single_step(name, level, among(slice(None)), guaranteed=proven)
+        return family.single_step(name, level, among(slice(None)))
     if step == "down":
-        return family.step_down(f"Step-down {name}", level, among, guaranteed=proven)
+        return family.step_down(f"Step-down {name}", level, among)
     if level.alpha > MAX_ALPHA:
         raise LimitError(f'step="up" is limited to alpha = {MAX_ALPHA}; got {level.alpha!r}')
     rho, is_common = _average_correlation(source, one, rest)
     pvalue = step_up_pvalues(family, rho)
-    return family.tests(f"Step-up {name}", level, pvalue, guaranteed=proven and is_common)
+    family = family.doubting("the step-up points take one average correlation", not is_common)
+    return family.tests(f"Step-up {name}", level, pvalue)
 
 
 def one_and_rest(name: str, label: Hashable, source: Model | Groups) -> tuple[int, Integers]:
@@ -160,8 +161,9 @@ def with_control(
         stderr=stderr,
         df=df,
         alternative=alternative,
-        quantity=f"each mean less that of {text(source.labels[one])}",
+        quantity=f"each mean less that of {text(legible(source.labels[one]))}",
         result=Intervals,
+        context=source.context.doubting(WELCH, isinstance(source, Groups)),
     )
 
 

@@ -18,6 +18,7 @@ from .._data.inputs import MAX_PAIRED, Best, direction, keyword, limit_groups, r
 from .._data.model import Model, SamplesOrMeans, is_modelled, read_model
 from .._data.samples import Columns, Groups, NanPolicy, read_groups
 from .._report.results import BestIntervals
+from .comparisons import WELCH
 from .hsu import unbounded_if_constant, with_the_best
 from .largest import against_one
 
@@ -101,6 +102,7 @@ def mcb(
     >>> samples = {"a": [24, 23, 26, 27], "b": [28, 34, 29, 32], "c": [26, 28, 24]}
     >>> print(mcb(samples, best="min", whiskers="T3"))
     MCB (T3), nominal 95% confidence: each mean less the smallest of the others
+    (Welch's df are approximate)
        estimate      low    high  subset
     a   -1.0000  -4.9399  2.9399     yes
     b    5.7500   0.0000  9.8855      no
@@ -129,7 +131,7 @@ def mcb(
         procedure=f"MCB ({whiskers})",
         confidence=level.confidence,
         critical=critical,
-        guaranteed=source.is_exact if isinstance(source, Model) else whiskers in ("B", "MN"),
+        context=source.context.doubting(WELCH, whiskers in ("T2", "T3")),
     )
 
 

@@ -76,8 +76,11 @@ def tukey_kramer(
     """
     level = read_level(confidence, alpha)
     model = read_model(samples, nan_policy, group=group, value=value, block=block, most=MAX_PAIRED)
-    proven = model.is_exact and (model.sizes is not None or model.k <= 3)
-    return _by_range("Tukey-Kramer", pairs_of(model), model.k, level, guaranteed=proven)
+    pairs = pairs_of(model).doubting(
+        'the studentized range is not proven for this covariance, but contrasts(..., "pairs") is',
+        model.sizes is None and model.k > 3,
+    )
+    return _by_range("Tukey-Kramer", pairs, model.k, level)
 
 
 @hinted
@@ -130,7 +133,7 @@ def games_howell(
     """
     level = read_level(confidence, alpha)
     groups = read_groups(samples, nan_policy, group=group, value=value, most=MAX_PAIRED)
-    return _by_range("Games-Howell", pairs_of(groups), groups.k, level, guaranteed=False)
+    return _by_range("Games-Howell", pairs_of(groups), groups.k, level)
 
 
 @hinted
@@ -186,10 +189,10 @@ def dunnett_t3(
         lambda df, level: max_modulus(dim, df, **keyword(level)),
         lambda x, df: tail.max_modulus(x, dim, df),
     )
-    return pairs_of(groups).single_step("Dunnett's T3", level, modulus, guaranteed=False)
+    return pairs_of(groups).single_step("Dunnett's T3", level, modulus)
 
 
-def _by_range(name: str, pairs: Comparisons, k: int, level: Level, guaranteed: bool) -> Intervals:
-    result = pairs.single_step(name, level, of_pairs(k), guaranteed=guaranteed)
+def _by_range(name: str, pairs: Comparisons, k: int, level: Level) -> Intervals:
+    result = pairs.single_step(name, level, of_pairs(k))
     assert result.critical is not None
     return replace(result, critical=math.sqrt(2) * result.critical)  # Q is what tables print

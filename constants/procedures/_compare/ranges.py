@@ -107,8 +107,9 @@ def multiple_range(
     table[low[defined], high[defined]] = own
     around = np.maximum.accumulate(np.maximum.accumulate(table)[:, ::-1], axis=1)[:, ::-1]
     pvalue = np.where(defined, around[low, high], math.nan)
-    proven = method == "regwq" and model.is_balanced and model.is_exact
-    return pairs.tests(name, level, pvalue, guaranteed=proven)
+    pairs = pairs.doubting("this test does not hold the familywise error rate", method != "regwq")
+    pairs = pairs.doubting("the ranges are for groups of one size", not model.is_balanced)
+    return pairs.tests(name, level, pvalue)
 
 
 def _compounded(chance: Floats, times: Floats | float) -> Floats:

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
+import re
 import reprlib
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.types import Integers
+from .._report.context import NO_CONTEXT, Context
+from .factors import Factor, crossed, factor_of, rows_by_level
 from .inputs import Labels, aligned, as_floats, bounded, read_labels
 
 # The name of a column, or a list of names.
 Columns: TypeAlias = "Hashable | list[Hashable]"
 
 
-class Factor(NamedTuple):
-    """A column of labels: the distinct ones, and each row's position among them, or -1."""
-
-    labels: Labels
-    codes: Integers
+# What pyarrow calls a level of pandas' index that has no name.
+_UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
 class Split(NamedTuple):
@@ -30,6 +30,7 @@ class Split(NamedTuple):
     groups: list[Any]
     blocks: list[Integers] | None = None
     block_labels: Labels = ()
+    context: Context = NO_CONTEXT
 
 
 def is_pandas(thing: Any) -> bool:
@@ -43,7 +44,16 @@ def is_grouped(thing: Any) -> bool:
 
 
 def frame_columns(frame: Any) -> dict[Hashable, Any] | None:
-    """Return the columns of a data frame or a record array by name, or None for anything else."""
+    """Return the columns of a data frame or a record array by name, or None for anything else.
+
+    A stored index is not among them.
+    """
+    columns = _all_columns(frame)
+    index = _index_columns(frame, columns) if columns else []
+    return columns and {name: column for name, column in columns.items() if name not in index}
+
+
+def _all_columns(frame: Any) -> dict[Hashable, Any] | None:
     if isinstance(frame, np.ndarray):
         return {name: frame[name] for name in frame.dtype.names} if frame.dtype.names else None
     if isinstance(frame, Mapping | Sequence):
@@ -80,11 +90,6 @@ def labelled_matrix(name: str, matrix: Any, labels: Labels) -> Any:
     return values[np.ix_(order, order)]
 
 
-def factor_of(column: Any) -> Factor:
-    """Return a column of labels as a factor."""
-    return _factor("factor", column)[0]
-
-
 def split_long(
     samples: Any, group: Columns, value: Columns, block: Columns, omit: bool, vectors: bool
 ) -> Split:
@@ -105,15 +110,14 @@ def split_long(
         raise DomainError(f"group, value and block must name different columns; got {twice[0]!r}")
     if len(_listed(value)) != 1 and not (vectors and value):
         raise DomainError(f"value must name one column; got {reprlib.repr(value)}")
-    values = np.column_stack([table.numbers(name) for name in _listed(value)])
+    columns = [table.numbers(name) for name in _listed(value)]
+    values = np.column_stack(columns) if vectors else columns[0]
     if groups is None:
         groups = Factor((_listed(value)[0],), np.zeros(len(values), dtype=np.int64))
-    known = groups.codes >= 0 if blocks is None else (groups.codes >= 0) & (blocks.codes >= 0)
-    rows = np.flatnonzero(known)
-    rows = rows[np.argsort(groups.codes[rows], kind="stable")]
-    ends = np.cumsum(np.bincount(groups.codes[rows], minlength=len(groups.labels)))
-    members = np.split(rows, ends)[:-1]
-    split = Split(groups.labels, [values[own] if vectors else values[own, 0] for own in members])
+    codes = groups.codes if blocks is None else np.where(blocks.codes < 0, -1, groups.codes)
+    members = rows_by_level(codes, len(groups.labels))
+    context = Context(response=_joined(value), factor=_joined(group))
+    split = Split(groups.labels, [values[own] for own in members], context=context)
     if blocks is None:
         return split
     return split._replace(blocks=[blocks.codes[own] for own in members], block_labels=blocks.labels)
@@ -135,20 +139,27 @@ def split_grouped(grouped: Any, value: Columns, vectors: bool) -> Split:
         if grouped.obj.ndim == 1 or any(name not in grouped.obj for name in _listed(value)):
             raise DomainError(f"value must name a column of the grouped frame; got {value!r}")
         grouped = grouped[value]
-    groups = [group for _, group in grouped if len(group)]
-    if not vectors and groups and groups[0].ndim != 1:
+    # Each label comes with its own rows: pandas 2 may list them in another order elsewhere.
+    keyed = [(key, group) for key, group in grouped if len(group)]
+    if not vectors and keyed and keyed[0][1].ndim != 1:
         raise DomainError('pick the column of observations, as in frame.groupby("dose")["yield"]')
-    sizes = grouped.size()
-    if sizes.ndim == 2:  # as_index=False
-        sizes = sizes.set_index(list(sizes.columns[:-1])).iloc[:, 0]
-    keys = sizes.index[sizes.to_numpy() > 0].to_frame(index=False)
     numbers = grouped.ngroup().dropna().to_numpy()
-    appearance = np.argsort(np.unique(numbers, return_index=True)[1])
-    factors = [_factor("group", column.iloc[appearance]) for _, column in keys.items()]
-    labels, codes = _crossed(factors) if len(factors) > 1 else factors[0][0]
+    keyed = [keyed[i] for i in np.argsort(np.unique(numbers, return_index=True)[1])]
+    sizes = grouped.size()
+    levels = sizes.iloc[:, :-1] if sizes.ndim == 2 else sizes.index.to_frame(index=False)
+    is_tuple = levels.shape[1] > 1 or isinstance(grouped.keys, list)
+    keys = [key if is_tuple and isinstance(key, tuple) else (key,) for key, _ in keyed]
+    labels, codes, _ = crossed(
+        [
+            factor_of([key[i] for key in keys], getattr(kind, "categories", None), "group")
+            for i, kind in enumerate(levels.dtypes)
+        ]
+    )
     if codes.min(initial=0) < 0:
         raise DomainError("a group's label is missing; group with dropna=True to leave it out")
-    return Split(labels, [groups[i] for i in appearance[np.argsort(codes)]])
+    response = getattr(keyed[0][1], "name", None) if keyed and not vectors else None
+    context = Context(response=_joined(response), factor=_joined(list(sizes.index.names)))
+    return Split(labels, [keyed[i][1] for i in np.argsort(codes)], context=context)
 
 
 def not_numbers(column: Any) -> str:
@@ -170,7 +181,7 @@ class _Table:
     """The columns of a frame, or of a mapping from name to column."""
 
     def __init__(self, samples: Any) -> None:
-        columns = dict(samples) if isinstance(samples, Mapping) else frame_columns(samples)
+        columns = dict(samples) if isinstance(samples, Mapping) else _all_columns(samples)
         if columns is None:
             raise DomainError(
                 "group=, value= and block= name columns, so samples must be a data frame or a "
@@ -182,12 +193,15 @@ class _Table:
         indexes = [column.index for column in columns.values() if is_pandas(column)]
         if not all(index.equals(indexes[0]) for index in indexes):
             raise DomainError("the columns are Series with different indexes; join them in a frame")
+        self._stored_index = {name: columns.pop(name) for name in _index_columns(samples, columns)}
         self.columns = columns
         self._index = samples.index if is_pandas(samples) else None
 
     def column(self, argument: str, name: Any) -> Any:
         if isinstance(name, Hashable) and name in self.columns:
             return self.columns[name]
+        if isinstance(name, str) and name in self._stored_index:
+            return self._stored_index[name]
         if isinstance(name, str) and self._index is not None and name in self._index.names:
             return self._index.get_level_values(name).to_series()
         raise DomainError(
@@ -204,72 +218,29 @@ class _Table:
         return numbers
 
     def factor(self, argument: str, names: Columns, omit: bool) -> Factor:
-        factors = [_factor(argument, self.column(argument, name)) for name in _listed(names)]
+        factors = [factor_of(self.column(argument, x), None, argument) for x in _listed(names)]
         if not factors:
             raise DomainError(f"{argument} must name at least one column; got []")
-        for name, (factor, _) in zip(_listed(names), factors, strict=True):
+        for name, factor in zip(_listed(names), factors, strict=True):
             if not omit and factor.codes.min(initial=0) < 0:
                 raise DomainError(
                     f"column {name!r} has no label at position {factor.codes.argmin()}; "
                     'pass nan_policy="omit" to leave such rows out'
                 )
-        return _crossed(factors) if len(factors) > 1 else factors[0][0]
+        return crossed(factors)
+
+
+def _joined(names: Columns) -> str:
+    return ", ".join(str(name) for name in _listed(names) if name is not None)
 
 
 def _listed(names: Columns) -> list[Any]:
     return names if isinstance(names, list) else [] if names is None else [names]
 
 
-def _factor(argument: str, column: Any) -> tuple[Factor, bool]:
-    """Return a column of labels as a factor, and whether its order is a categorical's."""
-    values, categories = _labels_in(column)
-    try:
-        present = dict.fromkeys(values)
-    except TypeError:
-        raise DomainError(f"{argument} must name a column of labels, not of lists") from None
-    ordered = present if categories is None else [x for x in categories if x in present]
-    labels = [label for label in ordered if not _is_missing(label)]
-    code = {label: i for i, label in enumerate(labels)}
-    codes = np.array([code.get(label, -1) for label in values], dtype=np.int64)
-    plain = tuple(x.item() if isinstance(x, np.number | np.str_ | np.bool_) else x for x in labels)
-    return Factor(plain, codes), categories is not None
-
-
-def _labels_in(column: Any) -> tuple[list[Any], list[Any] | None]:
-    """Return a column's values, and its categories if they have an order of their own."""
-    if isinstance(column, Sequence | np.ndarray):
-        return list(column), None
-    kind = getattr(column, "dtype", None)
-    if is_pandas(column) or hasattr(column, "categories"):  # a Series, or a bare Categorical
-        categories = getattr(kind, "categories", None)
-        return list(column), None if categories is None else list(categories)
-    import narwhals
-
-    series = narwhals.from_native(column, series_only=True, pass_through=True)
-    if not isinstance(series, narwhals.Series):
-        return list(column), None
-    if series.implementation.is_pyarrow() and series.dtype == narwhals.Categorical:
-        return series.to_list(), column.combine_chunks().dictionary.to_pylist()
-    # Polars shares one pool among its Categoricals, so only an Enum's order means anything.
-    kind = series.dtype
-    return series.to_list(), list(kind.categories) if isinstance(kind, narwhals.Enum) else None
-
-
-def _is_missing(label: Any) -> bool:
-    return label is None or type(label).__name__ in ("NAType", "MaskedConstant") or label != label
-
-
-def _crossed(factors: list[tuple[Factor, bool]]) -> Factor:
-    """Return the factor whose labels are the combinations that occur."""
-    table = np.column_stack([factor.codes for factor, _ in factors])
-    known = table.min(axis=1) >= 0
-    cells, first, which = np.unique(table[known], axis=0, return_index=True, return_inverse=True)
-    is_categorical = any(categorical for _, categorical in factors)
-    order = np.arange(len(cells)) if is_categorical else np.argsort(first)
-    codes = np.full(len(table), -1)
-    codes[known] = np.argsort(order)[which.ravel()]
-    labels = tuple(
-        tuple(factor.labels[code] for (factor, _), code in zip(factors, cell, strict=True))
-        for cell in cells[order]
-    )
-    return Factor(labels, codes)
+def _index_columns(frame: Any, names: Iterable[Any]) -> list[Any]:
+    """Return the columns in which pyarrow has stored the index of a pandas frame."""
+    is_arrow = type(frame).__module__.startswith("pyarrow")
+    stored = (is_arrow and frame.schema.pandas_metadata) or {}
+    listed = stored.get("index_columns", [])
+    return [name for name in names if name in listed or _UNNAMED_INDEX.fullmatch(str(name))]

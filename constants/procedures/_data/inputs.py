@@ -6,7 +6,7 @@ import math
 import numbers
 import reprlib
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -16,9 +16,10 @@ from ..._core.level import Level
 from ..._core.parameters import MAX_GROUPS, Parameter, check_level, choice, show
 from ..._core.types import Floats
 from ..._core.warn import warn
+from .._report.labels import Labels as Labels
+from .._report.labels import listed, own_label
 
 Best: TypeAlias = Literal["max", "min"]
-Labels: TypeAlias = tuple[Hashable, ...]
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
 
 # Sums of squares of such numbers stay far from overflow.
@@ -97,9 +98,7 @@ def read_labels(name: str, labels: Any, k: int | None = None) -> Labels:
     """Return distinct labels, with NumPy's scalars as Python's."""
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise DomainError(f"{name} must be a list of labels; got {reprlib.repr(labels)}")
-    plain = tuple(
-        x.item() if isinstance(x, np.number | np.str_ | np.bool_) else x for x in bounded(labels)
-    )
+    plain = tuple(map(plain_label, bounded(labels)))
     try:
         repeated = [label for label, times in Counter(plain).items() if times > 1]
     except TypeError:
@@ -109,6 +108,12 @@ def read_labels(name: str, labels: Any, k: int | None = None) -> Labels:
     if k is not None and len(plain) != k:
         raise DomainError(f"{name} must have one label for each of {k} groups; got {len(plain)}")
     return plain
+
+
+def plain_label(label: Any) -> Any:
+    """Return NumPy's numbers and text as Python's. A duration would become a bare integer."""
+    is_plain = isinstance(label, np.number | np.str_ | np.bool_) and label.dtype.kind != "m"
+    return label.item() if is_plain else label
 
 
 def bounded(groups: Iterable[Any]) -> list[Any]:
@@ -124,13 +129,13 @@ def position(name: str, label: object, labels: Labels, numbered: Labels = ()) ->
     places: dict[Any, int] = {known: i for i, known in enumerate(labels)}
     places = {n: places[known] for n, known in enumerate(numbered) if known in places} | places
     try:
+        label = label if label in places else own_label(label, labels)
         place = places[label]
     except (KeyError, TypeError):
         is_sample = not isinstance(label, str | tuple) and hasattr(label, "__len__")
         hint = ". Put its observations among the samples, and give its label" if is_sample else ""
         raise DomainError(
-            f"{name} must be one of the labels {reprlib.repr(labels)}; "
-            f"got {reprlib.repr(label)}{hint}"
+            f"{name} must be one of the labels {listed(labels)}; got {reprlib.repr(label)}{hint}"
         ) from None
     if labels[place] != label:
         for namesake in (x for x in numbered if x != labels[place] and _reads_as(x, label)):
@@ -174,19 +179,21 @@ def aligned(name: str, values: Any, labels: Labels) -> Any:
     if not hasattr(values, "keys"):
         return values
     keys, lookup = list(values.keys()), dict(values.items())
+    if len(keys) == len(labels) <= MAX_PAIRED and lookup.keys() != set(labels):
+        lookup = {own_label(key, labels): value for key, value in lookup.items()}
     if len(keys) == len(labels) and lookup.keys() == set(labels):
         return [lookup[label] for label in labels]
     if not isinstance(values, Mapping) and keys == list(range(len(keys))):
         return values  # pandas' default index says nothing but the order
-    raise DomainError(
-        f"{name} must have the labels {reprlib.repr(labels)}; got {reprlib.repr(keys)}"
-    )
+    raise DomainError(f"{name} must have the labels {listed(labels)}; got {listed(keys)}")
 
 
 def as_floats(values: Any) -> Floats | None:
     """Return observations as floats with NaN in the gaps, or None if they are not numbers."""
     try:
-        array = np.asarray(values)
+        # NumPy would read a null in an Arrow dictionary as some other value.
+        arrow = None if isinstance(values, np.ndarray | list) else as_arrow(values, decoded=True)
+        array = np.asarray(values) if arrow is None else arrow.to_numpy(zero_copy_only=False)
         if array.dtype == object:
             array = np.array([_as_float(x) for x in array.flat]).reshape(array.shape)
     except (TypeError, ValueError, OverflowError):
@@ -196,6 +203,21 @@ def as_floats(values: Any) -> Floats | None:
     array = array.astype(float, copy=False)
     masked = isinstance(values, np.ndarray) and hasattr(values, "mask")
     return np.where(values.mask, math.nan, array) if masked else array
+
+
+def as_arrow(column: Any, decoded: bool = False) -> Any:
+    """Return a pyarrow column, or one that pandas holds as such, as one array, or else None."""
+    if hasattr(getattr(column, "dtype", None), "pyarrow_dtype"):
+        column = getattr(column, "array", column).__arrow_array__()
+    if not type(column).__module__.startswith("pyarrow") or not hasattr(column, "null_count"):
+        return None
+    if hasattr(column.type, "run_end_type"):
+        from pyarrow.compute import run_end_decode  # type: ignore[import-untyped]
+
+        column = run_end_decode(column)
+    if decoded and hasattr(column.type, "index_type"):
+        column = column.cast(column.type.value_type)
+    return column.combine_chunks() if hasattr(column, "chunks") else column
 
 
 def _as_float(value: Any) -> float:

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._core.errors import DomainError
-from ..._core.parameters import DF, Parameter, at, real_array, show
+from ..._core.parameters import DF, Parameter, at, flag, real_array, show
 from ..._core.types import Floats
+from .._report.context import NO_CONTEXT, Context
 from .._report.display import Tabular
 from .frames import labelled_matrix
 from .inputs import LARGEST, MAX_PAIRED, Labels, labelled, limit_groups, location, per_group
@@ -25,13 +26,14 @@ _VARIANCES = Parameter("covariance", "", 0, LARGEST**2, ends="[]")
 _ENTRIES = Parameter("covariance", "", -(LARGEST**2), LARGEST**2, ends="[]")
 # What a correlation may be off by, when it comes from inverting a matrix in single precision.
 _SLACK = 1e-6
+_APPROXIMATE = "the covariance of the means is only approximate"
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Means(Tabular):
     """Estimates that may be correlated, which stand in for the samples.
 
-    They are taken as jointly normal, with a covariance that is known but for one factor S², which
+    They are taken as jointly normal, with a covariance that is known up to one factor S², which
     was estimated independently on `df` degrees of freedom. That is exact for a linear model.
 
     Parameters
@@ -45,6 +47,9 @@ class Means(Tabular):
         From 1 up; infinite if the covariance is known, or the samples are large.
     labels : list, optional
         By default 0, 1, 2, ...
+    exact : bool
+        False says that the covariance or the normal distribution is only approximate, as after a
+        bootstrap or a generalized model. No comparison of the means is then `guaranteed`.
 
     See Also
     --------
@@ -68,7 +73,7 @@ class Means(Tabular):
     covariance: Floats
     df: float
     labels: Labels
-    _is_exact: bool = True  # marginal_means knows when a fit is normal only in large samples
+    _context: Context = NO_CONTEXT
 
     def __init__(
         self,
@@ -76,12 +81,25 @@ class Means(Tabular):
         covariance: ArrayLike | PerGroup,
         df: float = math.inf,
         labels: Iterable[Hashable] | None = None,
+        *,
+        exact: bool = True,
     ) -> None:
         labels, estimates = labelled(location("estimates"), estimates, labels)
         limit_groups(len(labels), MAX_PAIRED, ". A Summary has room for more")
         matrix = _covariance(labelled_matrix("covariance", covariance, labels), labels)
         vars(self).update(estimates=estimates, covariance=matrix, df=DF.scalar(df), labels=labels)
+        in_context(self, NO_CONTEXT.doubting(_APPROXIMATE, not flag("exact", exact)))
         self.__post_init__()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if not state.pop("_is_exact", True):  # as an older pickle has it
+            in_context(self, NO_CONTEXT.doubting(_APPROXIMATE))
+        super().__setstate__(state)
+
+    @property
+    def exact(self) -> bool:
+        """Whether comparisons of these means can be guaranteed."""
+        return not self._context.doubts
 
     @property
     def stderr(self) -> Floats:
@@ -89,10 +107,18 @@ class Means(Tabular):
         return np.sqrt(self.covariance.diagonal())
 
     def _heading(self) -> str:
-        return "Means" if math.isinf(self.df) else f"Means, on {self.df:g} degrees of freedom"
+        scale = self._context.scale
+        means = f"Means on {scale}" if scale else "Means"
+        return means if math.isinf(self.df) else f"{means}, on {self.df:g} degrees of freedom"
 
     def _columns(self) -> dict[str, Any]:
         return {"estimate": self.estimates, "stderr": self.stderr}
+
+
+def in_context(means: Means, context: Context) -> Means:
+    """Give new means the names, the scale and the doubts that their comparisons inherit."""
+    vars(means)["_context"] = context
+    return means
 
 
 def _covariance(given: Any, labels: Labels) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.parameters import MAX_GROUPS, choice
 from ..._core.types import Floats, Integers
+from .._report.context import NO_CONTEXT, Context
 from .inputs import MAX_PAIRED, Labels, limit_groups
 from .means import Means
 from .observations import Observations, read_block, read_observations, require_groups
@@ -31,7 +32,7 @@ class Model(NamedTuple):
 
     Means count from `origin`. If their differences vary as those of independent groups would,
     `sizes` holds the sizes of such groups, and the tabled constants apply. `covariance` is None if
-    the groups really are independent. Unless `is_exact`, all this holds only in large samples.
+    the groups really are independent.
     """
 
     labels: Labels
@@ -42,7 +43,7 @@ class Model(NamedTuple):
     sizes: Floats | None
     covariance: Floats | None = None
     numbered: Labels = ()
-    is_exact: bool = True
+    context: Context = NO_CONTEXT
 
     @property
     def k(self) -> int:
@@ -109,7 +110,7 @@ def read_model(
             raise DomainError("the covariance is zero, so no difference has a standard error")
         unit = samples.covariance / sd / sd
         model = Model(samples.labels, 0.0, samples.estimates, sd, samples.df, _sizes(unit), unit)
-        return model._replace(is_exact=samples._is_exact)
+        return model._replace(context=samples._context)
     return pooled(read_groups(samples, nan_policy, **options))
 
 
@@ -121,9 +122,8 @@ def is_modelled(samples: SamplesOrMeans, block: Columns) -> bool:
 def pooled(groups: Groups) -> Model:
     """Return the model of independent groups with one variance."""
     sd, df = groups.pooled()
-    return Model(
-        groups.labels, groups.origin, groups.means, sd, df, groups.sizes, None, groups.numbered
-    )
+    model = Model(groups.labels, groups.origin, groups.means, sd, df, groups.sizes)
+    return model._replace(numbered=groups.numbered, context=groups.context)
 
 
 def _within_blocks(read: Observations) -> Model:
@@ -161,7 +161,8 @@ def _within_blocks(read: Observations) -> Model:
         raise DomainError("the residual variance is zero: groups differ alike in every block")
     origin = float((values[firsts] + levels).mean())
     like = sizes if covariance is None else _sizes(covariance)
-    return Model(read.labels, origin, effects, sd, float(df), like, covariance, read.numbered)
+    model = Model(read.labels, origin, effects, sd, float(df), like, covariance)
+    return model._replace(numbered=read.numbered, context=read.context)
 
 
 def _incomplete(

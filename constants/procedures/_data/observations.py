@@ -16,6 +16,7 @@ from ..._core.parameters import MAX_GROUPS, choice, show
 from ..._core.progress import pulsing
 from ..._core.types import Floats, Integers
 from ..._core.warn import warn
+from .._report.context import Context
 from .._report.display import Tabular
 from . import frames
 from .codes import warn_of_codes
@@ -37,6 +38,7 @@ class Observations(NamedTuple):
     columns: list[Floats]
     blocks: list[Integers] | None
     numbered: Labels
+    context: Context
 
 
 def read_observations(
@@ -97,7 +99,7 @@ def read_observations(
     if paired and blocks is not None:
         may_omit = omit or split.block_labels == ()  # unmatched Series have had their warning
         columns, blocks = _complete(labels, columns, blocks, split.block_labels, may_omit), None
-    return Observations(labels, columns, blocks, numbered)
+    return Observations(labels, columns, blocks, numbered, split.context)
 
 
 def read_block(block: Columns) -> Columns:

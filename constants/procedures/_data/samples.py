@@ -13,6 +13,7 @@ from ..._core.errors import DomainError
 from ..._core.parameters import MAX_GROUPS, choice
 from ..._core.progress import pulsing
 from ..._core.types import Floats
+from .._report.context import NO_CONTEXT, Context
 from .._report.display import Tabular
 from .frames import Columns as Columns
 from .inputs import (
@@ -103,6 +104,7 @@ class Groups(NamedTuple):
     sds: Floats
     sizes: Floats
     numbered: Labels = ()
+    context: Context = NO_CONTEXT
 
     @property
     def k(self) -> int:
@@ -163,7 +165,9 @@ def read_groups(
     read = read_observations(
         samples, nan_policy, group=group, value=value, exactly=exactly, most=most
     )
-    return summarise(read.labels, read.columns)._replace(numbered=read.numbered)
+    return summarise(read.labels, read.columns)._replace(
+        numbered=read.numbered, context=read.context
+    )
 
 
 def summarise(labels: Labels, columns: list[Floats]) -> Groups:

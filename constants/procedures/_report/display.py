@@ -11,9 +11,10 @@ import numpy as np
 
 from ..._core.errors import ConstantsError
 from ..._tabular.labelled import LabelledTable, comma_separated
-from .._data.inputs import Labels
 from .cells import formatted, quoted
 from .cells import text as text
+from .context import Context
+from .labels import Labels, legible
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,8 +36,14 @@ class Tabular(ABC):
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Store the context by the names of its fields, so that no private class is named."""
+        return {n: x._asdict() if isinstance(x, Context) else x for n, x in vars(self).items()}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
+        if "_context" in state:
+            vars(self)["_context"] = Context(**state["_context"])
         Tabular.__post_init__(self)  # unpickled arrays are writeable
 
     def __str__(self) -> str:
@@ -59,14 +66,20 @@ class Tabular(ABC):
 
         A label that a spreadsheet would run as a formula gets a leading apostrophe.
         """
-        return comma_separated(self._label_columns(), self._columns())
+        labels = {title: map(legible, each) for title, each in self._label_columns().items()}
+        return comma_separated(labels, self._columns())
 
     def to_markdown(self) -> str:
         """Return the heading and the table in Markdown, rounded as they print."""
         return self._table().markdown()
 
     def to_latex(self) -> str:
-        """Return a LaTeX ``tabular`` that needs no package, rounded as it prints."""
+        """Return a LaTeX ``tabular`` that needs no package, rounded as it prints.
+
+        Greek letters, mathematical signs, subscripts and most accented Latin letters compile under
+        pdflatex. Other scripts, such as Cyrillic or Chinese, need XeLaTeX or LuaLaTeX and a font
+        that has them, and a comment above the table says so.
+        """
         return self._table().latex()
 
     def to_html(self) -> str:
@@ -100,7 +113,7 @@ class Tabular(ABC):
 
 def distinct_names(labels: Labels, name: Callable[[Hashable], str] = text) -> list[str]:
     """Return a name for each label, with text in quotes if two would otherwise look alike."""
-    names = list(map(name, labels))
+    names = [name(legible(label)) for label in labels]
     return names if len({each.strip() for each in names}) == len(names) else [*map(quoted, labels)]
 
 

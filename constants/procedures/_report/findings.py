@@ -6,17 +6,19 @@ import math
 import reprlib
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, compress
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.types import Floats
-from .._data.inputs import Labels
+from ..._core.warn import warn
 from .cells import quoted, text
+from .context import NO_CONTEXT, Context
 from .display import Tabular, distinct_names, extra
+from .labels import Labels, listed, own_label
 from .letters import assign_letters
 
 if TYPE_CHECKING:
@@ -57,6 +59,8 @@ class Findings(Tabular):
     confidence: float | None
     guaranteed: bool
     caveat: str | None
+    _context: Context = NO_CONTEXT
+    _logarithms: Any = None  # of ratios: the result that they came from
 
     def __post_init__(self) -> None:
         """Decide `guaranteed`: a result is guaranteed exactly when it has no caveat."""
@@ -65,7 +69,7 @@ class Findings(Tabular):
         vars(self).update(caveat=caveat, guaranteed=caveat is None)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        super().__setstate__(state)
         self.__post_init__()  # an older pickle has no caveat
 
     def __len__(self) -> int:
@@ -80,7 +84,7 @@ class Findings(Tabular):
     def __getitem__(self, label: Any) -> Row:
         if (row := self._find(label)) is None:
             raise LabelError(
-                f"the label must be one of {reprlib.repr(self.labels)}; got {reprlib.repr(label)}"
+                f"the label must be one of {listed(self.labels)}; got {reprlib.repr(label)}"
             )
         return row
 
@@ -91,6 +95,54 @@ class Findings(Tabular):
         and then a1, b1 and so on. It needs two-sided comparisons of all pairs.
         """
         return {label: "".join(own) for label, own in self._letters().items()}
+
+    def ratios(self) -> Self:
+        """Return the result with `estimate`, `low` and `high` as ratios, or as odds ratios.
+
+        It needs means on a log or logit scale, from `marginal_means`. The ratio is the
+        antilogarithm of the difference. The tests and `stderr` stay as they were on that scale.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from statsmodels.formula.api import poisson
+        >>> from constants.procedures import marginal_means, tukey_kramer
+        >>> faults = pd.DataFrame({"line": [*"aaabbb"], "count": [12, 9, 15, 4, 8, 6]})
+        >>> fit = poisson("count ~ line", faults).fit(disp=False)
+        >>> round(tukey_kramer(marginal_means(fit, "line")).ratios()["a", "b"].estimate, 3)
+        2.0
+        """
+        context = self._context
+        if self._logarithms is not None:
+            raise DomainError("this result already holds ratios")
+        if not context.base:
+            raise DomainError(
+                "ratios need means on a log or logit scale, as from a model of np.log(y) or with "
+                f"such a link; these are on {context.scale or 'the scale of the data'}"
+            )
+        quantity = context.ratios + f" of {context.response}" * bool(context.response)
+        if not isinstance(self, OfPairs):
+            what = self.quantity.removesuffix(context.on_scale)
+            what = what.replace(" less ", " over ", 1).replace("weighted sums", "weighted products")
+            quantity = f"{what}, as {quantity}"
+        ends = self._antilogarithms(self)
+        return replace(self, quantity=quantity, _logarithms=self, **ends)  # type: ignore[type-var]
+
+    def _antilogarithms(self, of: Any) -> dict[str, Any]:
+        ends = {name: getattr(of, name, None) for name in ("estimate", "low", "high")}
+        with np.errstate(over="ignore"):
+            return {n: np.power(self._context.base, x) for n, x in ends.items() if x is not None}
+
+    @property
+    def _tested(self) -> Self:
+        """This result on the scale of its tests, where no difference is 0."""
+        tested: Self = self if self._logarithms is None else self._logarithms
+        return tested
+
+    @property
+    def _null(self) -> int:
+        """The value that stands for no difference."""
+        return int(self._logarithms is not None)
 
     def _letters(self) -> dict[Hashable, list[str]]:
         raise DomainError(
@@ -103,7 +155,8 @@ class Findings(Tabular):
 
     def _find(self, label: Any) -> Row | None:
         try:
-            index = self.labels.index(label)
+            known = label in self.labels
+            index = self.labels.index(label if known else own_label(label, self.labels))
         except (ValueError, TypeError):
             return None
         return next(self._rows(slice(index, index + 1)))
@@ -122,7 +175,7 @@ class Findings(Tabular):
         return f"{self.procedure}, {about}{100 * self.confidence:.14g}% confidence"
 
     def _heading(self) -> str:
-        return f"{self._title()}: {self.quantity}"
+        return f"{self._title()}: {self.quantity}" + f" ({self.caveat})" * bool(self.caveat)
 
 
 class OfPairs(Findings):
@@ -130,6 +183,7 @@ class OfPairs(Findings):
 
     _means: GroupMeans | None
     reject: Any
+    stderr: Any
 
     def _label_columns(self) -> dict[str, Any]:
         return dict(zip("ab", zip(*self._pairs(), strict=True), strict=True))
@@ -140,10 +194,14 @@ class OfPairs(Findings):
     def _names(self, labels: Any) -> list[str]:
         groups = _groups(labels)
         name = dict(zip(groups, distinct_names(groups, _operand), strict=True))
-        return [f"{name[a]} - {name[b]}" for a, b in labels]
+        operator = "/" if self._null else "-"
+        return [f"{name[a]} {operator} {name[b]}" for a, b in labels]
 
     def _find(self, label: Any) -> Row | None:
         """Find a pair in either order."""
+        if self._null and (row := self._tested._find(label)):
+            ends: Any = {name: float(x) for name, x in self._antilogarithms(row).items()}
+            return replace(row, **ends)
         row = super()._find(label)
         if row is not None or not isinstance(label, tuple):
             return row
@@ -167,7 +225,14 @@ class OfPairs(Findings):
         place = {label: i for i, label in enumerate(groups)}
         i, j = np.array([(place[a], place[b]) for a, b in self._pairs()]).T
         gaps, alike = np.zeros((len(groups),) * 2), np.ones((len(groups),) * 2, dtype=bool)
-        gaps[i, j], gaps[j, i] = self.estimate, -self.estimate
+        gap = -self._tested.estimate if self._context.reversal else self._tested.estimate
+        gaps[i, j], gaps[j, i] = gap, -gap
+        is_untested = np.zeros(len(self)) if self.stderr is None else self.stderr == 0
+        if untested := list(compress(self._pairs(), is_untested)):
+            warn(
+                f"{', '.join(self._names(untested[:6]))}{', ...' * (len(untested) > 6)} could not "
+                "be tested for lack of a standard error, so a shared letter there shows nothing"
+            )
         alike[i, j] = alike[j, i] = ~self.reject
         order = np.argsort((gaps < 0).sum(axis=1), kind="stable")
         letters = assign_letters(alike[np.ix_(order, order)])
@@ -185,7 +250,7 @@ class OfPairs(Findings):
             distinct_names(tuple(letters)),
             (means[order], stderrs[order]),
             list(letters.values()),
-            self._title(),
+            self._title() + self._context.on_scale,
         )
         return drawn
 
@@ -203,6 +268,7 @@ def _groups(pairs: Any) -> Labels:
 
 
 def _operand(label: Hashable) -> str:
-    """Return a label as one side of a difference, in quotes if it could be read as a difference."""
+    """Return one side of a difference or a ratio, in quotes if it could be read as one itself."""
     name = text(label)
-    return quoted(label) if " - " in f" {name} " or name.startswith(("'", '"')) else name
+    is_ambiguous = " - " in f" {name} " or " / " in f" {name} " or name.startswith(("'", '"'))
+    return quoted(label) if is_ambiguous else name

@@ -55,12 +55,13 @@ def whisker_diagram(
     ends: tuple[Floats, Floats, Floats],
     titles: tuple[str, str],
     verdicts: list[Verdict],
+    null: float = 0,
 ) -> Axes:
-    """Draw (low, estimate, high) for each name. Verdicts bring colours and a line at zero."""
+    """Draw (low, estimate, high) for each name. Verdicts bring colours and a line at `null`."""
     ax = _axes(ax, names)
     if verdicts:
-        ax.axvline(0, **_GUIDE)
-    _span(ax, *ends, [0] if verdicts else [])
+        ax.axvline(null, **_GUIDE)
+    _span(ax, *ends, [null] if verdicts else [])
     verdicts = verdicts or [Verdict("settled", "", np.ones(len(names), dtype=bool))]
     _whiskers(ax, ends[0], ends[2], verdicts)
     return _finish(ax, names, titles, _points(ax, ends[1], verdicts))

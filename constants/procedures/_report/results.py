@@ -9,8 +9,9 @@ import numpy as np
 
 from ..._core.parameters import choice
 from ..._core.types import Flags, Floats
-from .._data.inputs import Labels
+from .context import NO_CONTEXT, Context
 from .findings import Findings, GroupMeans, OfPairs, PlotKind, plots
+from .labels import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,16 +67,18 @@ class Intervals(Findings):
     pvalue: Floats | None = None
     stderr: Floats | None = None
     df: Floats | None = None
+    _context: Context = NO_CONTEXT
+    _logarithms: Any = None
 
     @property
     def statistic(self) -> Floats | None:
         """Each estimate over its standard error, with its sign."""
-        return None if self.stderr is None else ratio(self.estimate, self.stderr)
+        return None if self.stderr is None else ratio(self._tested.estimate, self.stderr)
 
     @property
     def reject(self) -> Flags:
         """Whether each interval settles the sign."""
-        return (self.low > 0) | (self.high < 0)
+        return (self._tested.low > 0) | (self._tested.high < 0)
 
     def plot(self, ax: Axes | None = None, *, kind: PlotKind = "auto") -> Axes:
         """Draw the intervals, or the means.
@@ -98,6 +101,7 @@ class Intervals(Findings):
             (self.low, self.estimate, self.high),
             (self._title(), self.quantity),
             [draw.Verdict(*verdict) for verdict in self._verdicts()],
+            self._null,
         )
         return drawn
 
@@ -110,8 +114,8 @@ class Intervals(Findings):
             return []  # zero is no special value for a lone mean
         undefined = np.isnan(self.low)
         return [
-            ("settled", "differs from 0", self.reject),
-            ("open", "may be 0", ~self.reject & ~undefined),
+            ("settled", f"differs from {self._null}", self.reject),
+            ("open", f"may be {self._null}", ~self.reject & ~undefined),
             ("excluded", "no standard error", undefined),
         ]
 
@@ -127,7 +131,7 @@ class Differences(Intervals, OfPairs):
     _means: GroupMeans | None = None
 
     def _has_all_pairs(self) -> bool:
-        is_one_sided = np.isinf(self.low).any() or np.isinf(self.high).any()
+        is_one_sided = np.isinf(self._tested.low).any() or np.isinf(self._tested.high).any()
         return not is_one_sided and super()._has_all_pairs()
 
     def _prefers_means(self) -> bool:
@@ -141,15 +145,13 @@ class Deviations(Intervals):
     grand_mean: float
 
     def _prefers_means(self) -> bool:
-        return True
+        return not self._null
 
     def _plot_means(self, ax: Axes | None) -> Axes:
-        means, limits = (
-            self.grand_mean + self.estimate,
-            (self.grand_mean, self.high - self.estimate),
-        )
-        names = self._names(self.labels)
-        drawn: Axes = plots(ax).decision_chart(ax, names, means, limits, self._title())
+        tested, names = self._tested, self._names(self.labels)
+        means, margins = self.grand_mean + tested.estimate, tested.high - tested.estimate
+        limits, title = (self.grand_mean, margins), self._title() + self._context.on_scale
+        drawn: Axes = plots(ax).decision_chart(ax, names, means, limits, title)
         return drawn
 
 
@@ -176,7 +178,7 @@ class BestIntervals(Intervals):
     @property
     def reject(self) -> Flags:
         """Whether each group is shown to be the best, or not to be."""
-        return np.asarray((self.low == 0) | (self.high == 0))
+        return np.asarray((self._tested.low == 0) | (self._tested.high == 0))
 
     def _kept(self) -> Flags:
         subset = set(self.subset)
@@ -230,19 +232,25 @@ class Stepwise(Findings):
     confidence: float
     guaranteed: bool = True
     caveat: str | None = None
+    _context: Context = NO_CONTEXT
+    _logarithms: Any = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the means with their letters for all pairs, and otherwise the estimates."""
         if isinstance(self, OfPairs) and self._has_all_pairs():
             return self._plot_means(ax)
         draw, no_end = plots(ax), np.full(len(self), np.nan)
-        verdicts = [("settled", "differs from 0", self.reject), ("open", "may be 0", ~self.reject)]
+        verdicts = [
+            ("settled", f"differs from {self._null}", self.reject),
+            ("open", f"may be {self._null}", ~self.reject),
+        ]
         drawn: Axes = draw.whisker_diagram(
             ax,
             self._names(self.labels),
             (no_end, self.estimate, no_end),
             (self._title(), self.quantity),
             [draw.Verdict(*verdict) for verdict in verdicts],
+            self._null,
         )
         return drawn
 

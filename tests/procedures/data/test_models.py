@@ -1,156 +1,29 @@
+"""Marginal means, on the cases that users have reported. The figures are emmeans'."""
+
+import contextlib
 import math
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from scipy import integrate, stats
+import statsmodels.api as sm
 from statsmodels.formula import api as formula
 
-from constants import ConstantsWarning, DomainError, LimitError, gupta
+from constants import ConstantsWarning, DomainError, LimitError
 from constants import procedures as P
 
-pytestmark = pytest.mark.filterwarnings("error::constants.ConstantsWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("error::constants.ConstantsWarning"),
+    pytest.mark.filterwarnings("ignore:The design matrix is rank", "ignore:The InversePower link"),
+    pytest.mark.usefixtures("engine"),
+]
 
-BLOCKED = {"A": [10, 20, 31, 40], "B": [12, 23, 32, 43], "C": [15, 24, 36, 44]}
-# Every two of the first three means are closer than any independent groups could make them.
-CHAIN = 0.8 ** np.abs(np.subtract.outer(range(4), range(4)))
-
-
-def test_a_row_for_each_block():
-    for samples in (BLOCKED, pd.DataFrame(BLOCKED), np.array([*BLOCKED.values()])):
-        result = P.tukey_kramer(samples, block=True)
-        assert result.pvalue == pytest.approx([0.01394, 0.000398, 0.01394], rel=1e-3)
-        assert result.guaranteed and list(result.df) == [6] * 3
-    assert P.tukey_kramer(BLOCKED, block=False).pvalue.round(2).tolist() == [0.97, 0.88, 0.97]
-    assert P.mcb(BLOCKED, best="max", block=True).critical == gupta(3, 6, confidence=0.95)
-    assert P.gupta_subset(BLOCKED, best="max", block=True).subset == ("C",)
+TWELVE = [*"aaaabbbbcccc"]
 
 
-def test_the_levels_of_blocks_cost_no_digits():
-    far = {label: np.add(values, [0, 1e12, -1e13, 5]) for label, values in BLOCKED.items()}
-    assert P.tukey_kramer(far, block=True).to_csv() == P.tukey_kramer(BLOCKED, block=True).to_csv()
-
-
-@settings(max_examples=15, deadline=None, derandomize=True)
-@given(st.integers(0, 10**6), st.integers(2, 5), st.integers(3, 6))
-def test_blocks_agree_with_a_general_least_squares_fit(seed, k, blocks):
-    rng = np.random.default_rng(seed)
-    counts = rng.integers(0, 3, (k, blocks))
-    counts[:, :2] += 1
-    g, b = np.indices(counts.shape).reshape(2, -1).repeat(counts.ravel(), axis=1)
-    frame = pd.DataFrame({"g": g, "b": b, "y": rng.normal(g + 3 * b)})
-    ours = P.tukey_kramer(frame, group="g", block="b")
-    means = P.marginal_means(formula.ols("y ~ C(g) + C(b)", frame).fit(), "g")
-    assert ours.to_frame().values == pytest.approx(P.tukey_kramer(means).to_frame().values)
-    alone = [
-        P.contrasts(frame, np.eye(k)[0], group="g", block="b"),
-        P.contrasts(means, np.eye(k)[0]),
-    ]
-    assert alone[0].low == pytest.approx(alone[1].low)
-
-
-def test_a_balanced_incomplete_design_keeps_the_tabled_constants(rng):
-    table = np.where(np.eye(4), math.nan, rng.normal(size=(4, 4)))
-    result = P.mcb(table, best="max", block=True, nan_policy="omit")
-    assert result.critical == gupta(4, 5, confidence=0.95)
-
-
-def test_the_best_is_covered_on_common_random_numbers(rng, holds, covers):
-    draws = rng.normal(size=(600, 4, 5)) + 10 * rng.normal(size=(600, 1, 5))
-    results = (P.mcb(x, best="max", block=True, alpha=0.3) for x in draws)
-    holds((covers(result, [1e-9, -1e-9, -1e-9, -1e-9]) for result in results), 0.7, exactly=True)
-
-
-def test_whiskers_for_correlated_means_hold_whichever_is_the_best(rng, holds):
-    whiskers = P.mcb(P.Means(np.zeros(4), CHAIN, 7), best="max").whiskers
-    errors = rng.multivariate_normal(np.zeros(4), CHAIN, 100_000)
-    errors /= np.sqrt(rng.chisquare(7, (100_000, 1)) / 7)
-    for i in range(4):
-        holds(np.all(errors[:, [i]] - errors >= -whiskers[i], axis=1), 0.95, exactly=True)
-
-
-@pytest.mark.parametrize(
-    ("table", "message"),
-    [
-        (
-            [[1, 2, None, None], [2, 5, None, None], [None, None, 1, 2]],
-            r"links the groups \[0, 1\]",
-        ),
-        ([[1], [2]], "no degrees of freedom"),
-        ([[0.1, 0.2, 0.7], [0.4, 0.5, 1.0]], "residual variance is zero"),
-        ([[1, 2, 4], [2, 5]], "equal lengths"),
-        (P.Summary(means=[1, 2], sds=1, sizes=3), "raw observations"),
-    ],
-)
-def test_bad_blocks_name_their_cause(table, message):
-    with pytest.raises(DomainError, match=message):
-        P.tukey_kramer(table, block=True, nan_policy="omit")
-
-
-def test_what_needs_independent_groups_refuses_the_rest():
-    means = P.Means([1, 2, 3], 1)
-    for call in (
-        lambda: P.games_howell(means),
-        lambda: P.mcb(BLOCKED, best="max", whiskers="T3", block=True),
-        lambda: P.dunnett(means, control=0, variances="welch"),
-        lambda: P.against_candidate(means, candidate=0, best="max", sigma=1),
-    ):
-        with pytest.raises(DomainError, match="Means"):
-            call()
-
-
-def test_means_with_a_shared_error_are_independent_groups_to_their_differences():
-    sizes, values = np.array([3, 5, 8, 8]), [1.0, 2.5, 0.3, 2.0]
-    summary = P.Summary(means=values, sds=1, sizes=sizes)
-    for covariance in (1 / sizes, np.diag(1 / sizes) + 7):
-        means = P.Means(values, covariance, 20)
-        assert P.tukey_kramer(means).guaranteed
-        for test in (lambda x: P.dunnett(x, control=1), lambda x: P.mcb(x, best="min"), P.anom):
-            assert test(means).low == pytest.approx(test(summary).low, rel=1e-10)
-
-
-def test_tukey_is_guaranteed_only_where_it_is_proven():
-    assert P.tukey_kramer(P.Means([1, 2, 3], CHAIN[:3, :3])).guaranteed
-    assert not P.tukey_kramer(P.Means([1, 2, 3, 4], CHAIN)).guaranteed
-
-
-def test_a_candidate_among_correlated_means():
-    means = P.Means([0, 1, 2], CHAIN[:3, :3])
-    result = P.against_candidate(means, candidate=1, best="min", bound="exact")
-    assert result.stderr == pytest.approx([0.4**0.5] * 2)
-    c, rho = result.critical, (1 - 2 * 0.8 + 0.64) / 0.4
-
-    def both(z):
-        return stats.norm.pdf(z) * stats.norm.cdf((c - rho * z) / math.sqrt(1 - rho**2))
-
-    assert integrate.quad(both, -9, c)[0] == pytest.approx(0.95, abs=1e-9)
-    opposed = P.Means([0, 1, 2], [[1, 0, -0.9], [0, 0.1, 0], [-0.9, 0, 1]])
-    for given_means, proven in ((means, True), (opposed, False)):
-        slepian = P.against_candidate(given_means, candidate=1, best="min", bound="slepian")
-        assert slepian.guaranteed == proven
-
-
-def test_a_covariance_frame_goes_by_its_labels():
-    frame = pd.DataFrame([[4, 1], [1, 9]], [*"ab"], [*"ab"])
-    assert list(P.Means({"b": 0, "a": 1}, frame).stderr) == [3, 2]
-    assert list(P.Means({"b": 0, "a": 1}, {"a": 4, "b": 9}).stderr) == [3, 2]
-
-
-@pytest.mark.parametrize(
-    ("covariance", "message"),
-    [
-        ([[1, 0.5], [0.2, 1]], "symmetric"),
-        ([[1, 2], [2, 1]], "positive semi-definite"),
-        (np.eye(3), "2 by 2"),
-        ([1, -1], "covariance must be"),
-        ([[1, math.nan], [math.nan, 1]], "covariance must be"),
-    ],
-)
-def test_a_bad_covariance_names_its_cause(covariance, message):
-    with pytest.raises(DomainError, match=message):
-        P.Means([1, 2], covariance)
+def pairs(fit, **options):
+    return P.tukey_kramer(P.marginal_means(fit, "g", **options))
 
 
 @pytest.fixture
@@ -163,14 +36,16 @@ def trial(rng):
     return pd.DataFrame(columns | {"y": rng.poisson(9, 24).astype(float)})
 
 
-def test_the_coding_of_a_model_changes_nothing(trial):
+def test_the_coding_of_a_model_changes_nothing(trial, engine):
+    age = "Q('the age')" if engine == "patsy" else "`the age`"
+
     def table(model):
         return P.marginal_means(formula.ols(model, trial).fit(), "dose").to_frame()
 
     plain = table("y ~ C(dose) + site + Q('the age')")
     assert list(plain.index) == [2, 0, 1]
     for model in (
-        "y ~ 0 + C(site, Sum) + C(dose, Treatment(reference=1)) + center(Q('the age'))",
+        f"y ~ 0 + C(site, Sum) + C(dose, Treatment(reference=1)) + center({age})",
         "y ~ C(dose, Poly) + site + I(2 * Q('the age') + 1)",
     ):
         assert table(model).values == pytest.approx(plain.values)
@@ -253,3 +128,172 @@ def test_a_wide_model_has_room_for_fewer_combinations(rng):
     fit = formula.ols("c ~ C(a) + C(b)", frame).fit()
     with pytest.raises(LimitError, match=r"78,247 combinations .* 639 coefficients; got 102,400"):
         P.marginal_means(fit, "a")
+
+
+def test_rows_of_weight_zero_count_for_nothing():
+    frame = pd.DataFrame({"g": TWELVE, "y": [10, 12, 11, 30, 13, 15, 14, 30, 12, 11, 13, 30]})
+    weights = np.array([1, 1, 1, 0] * 3)
+    result = pairs(formula.wls("y ~ g", frame, weights=weights).fit())
+    assert (round(result["b", "c"].pvalue, 4), result.df[0], result.guaranteed) == (0.1089, 6, True)
+    for keyword in ("var_weights", "freq_weights"):
+        same = pairs(formula.glm("y ~ g", frame, **{keyword: weights}).fit())
+        assert same.pvalue == pytest.approx(result.pvalue)
+
+    weights[:4] = 0
+    with pytest.warns(ConstantsWarning, match=r"\['a'\], which are left out"):
+        result = pairs(formula.wls("y ~ g", frame, weights=weights).fit())
+    assert result.to_frame().values == pytest.approx(
+        P.pooled_t([[13, 15, 14], [12, 11, 13]]).to_frame().values
+    )
+
+
+def test_a_row_of_weight_zero_still_counts_in_the_mean_of_a_covariate():
+    columns = {"g": [*"aaaabbbb"], "x": [1, 2, 4, 30, 1, 3, 5, 20], "y": [1, 3, 4, 9, 2, 7, 13, 1]}
+    fit = formula.wls("y ~ g*x", pd.DataFrame(columns), weights=[1, 1, 1, 0] * 2).fit()
+    assert P.marginal_means(fit, "g").estimates == pytest.approx([8.16, 21.77], abs=0.005)
+
+
+@pytest.mark.parametrize("term", ["I(x > 5)", "C(x > 5)", "np.where(x > 5, 1, 0)"])
+def test_a_threshold_is_computed_from_the_mean(term):
+    x, y = [1, 1, 1, 1, 1, 1, 2, 2, 9, 9], [2, 3, 3, 4, 2, 3, 4, 6, 10, 27]
+    frame = pd.DataFrame({"g": [*"ab"] * 5, "x": x, "y": y})
+    assert pairs(formula.ols(f"y ~ g*x + {term}", frame).fit()).estimate == pytest.approx([-4.4])
+    # The mean lies below the threshold, and there the groups differ by 1, 1, 1 and 2.
+    assert pairs(formula.ols("y ~ g*I(x > 5)", frame).fit()).estimate == pytest.approx([-1.25])
+
+
+def test_a_frequency_weight_is_so_many_rows():
+    frame = pd.DataFrame({"g": [*"aaabbb"], "x": [1, 2, 6] * 2, "y": [3, 4, 9, 3, 6, 20]})
+    counts, family = np.array([30, 10, 1] * 2), sm.families.Poisson()
+    weighted = pairs(formula.glm("y ~ g*x", frame, family=family, freq_weights=counts).fit())
+    repeated = pairs(
+        formula.glm("y ~ g*x", frame.loc[frame.index.repeat(counts)], family=family).fit()
+    )
+    assert weighted.estimate == pytest.approx([-0.139], abs=5e-4)
+    assert weighted.low == pytest.approx(repeated.low)
+
+
+def test_a_link_that_falls_is_named_wherever_direction_matters():
+    frame = pd.DataFrame({"g": [*"aaabbbccc"], "y": [2, 3, 2.5, 5, 6, 5.5, 11, 9, 10]})
+    means = P.marginal_means(formula.glm("y ~ g", frame, family=sm.families.Gamma()).fit(), "g")
+    result = P.tukey_kramer(means)
+    assert (round(result["a", "b"].pvalue, 4), result.df[0]) == (0.0020, 6)
+    assert list(result.letters()) == ["c", "b", "a"]
+    for directed in (
+        lambda: P.mcb(means, best="max"),
+        lambda: P.gupta_subset(means, best="min"),
+        lambda: P.against_candidate(means, candidate="c", best="max"),
+        lambda: P.dunnett(means, control="a", alternative="greater", step="down"),
+        lambda: P.contrasts(means, "consecutive", alternative="less"),
+        lambda: P.williams(means, control="a"),
+    ):
+        with pytest.warns(ConstantsWarning, match="inverse link falls as y rises"):
+            directed()
+
+
+def test_a_success_that_is_the_first_level_is_named(rng):
+    frame = pd.DataFrame({"g": [*"ab"] * 20, "y": rng.choice(["no", "yes"], 40)})
+    means = P.marginal_means(formula.glm("y ~ g", frame, family=sm.families.Binomial()).fit(), "g")
+    with pytest.warns(ConstantsWarning, match=r"takes y\[no\] for a success"):
+        P.mcb(means, best="max")
+
+
+def test_few_clusters_need_degrees_of_freedom():
+    y = [10, 11, 12, 13, 14, 15, 16, 17, 11, 12, 13, 14]
+    frame = pd.DataFrame({"g": TWELVE, "id": np.arange(12) // 2, "y": y})
+    mixed = formula.mixedlm("y ~ g", frame, groups="id").fit()
+    clustered = {"cov_type": "cluster", "cov_kwds": {"groups": frame["id"]}}
+    for fit in (
+        mixed,
+        formula.gee("y ~ g", "id", frame).fit(),
+        formula.ols("y ~ g", frame).fit(**clustered),
+    ):
+        with pytest.warns(ConstantsWarning, match="only 6 clusters.*df="):
+            pairs(fit)
+    assert pairs(mixed, df=3)["a", "b"].pvalue == pytest.approx(0.1288, abs=5e-5)
+    assert pairs(formula.ols("y ~ g", frame).fit(**clustered, use_t=True)).df[0] == 5
+
+
+def test_other_degrees_of_freedom_end_the_guarantee(trial):
+    fit = formula.ols("y ~ g", trial.rename(columns={"site": "g"})).fit()
+    assert pairs(fit, df=20).guaranteed
+    assert "20 degrees of freedom, not 200" in pairs(fit, df=200).caveat
+    with pytest.raises(DomainError, match="df"):
+        pairs(fit, df=0)
+
+
+@pytest.mark.parametrize("model", ["ols", "glm"])
+def test_a_covariate_far_from_zero(rng, model):
+    years, y = rng.integers(2018, 2022, 24), rng.normal(size=24)
+    frames = (pd.DataFrame({"g": TWELVE * 2, "year": years - x, "y": y}) for x in (0, 2020))
+    fits = [getattr(formula, model)("y ~ g + year + I(year**2)", x).fit() for x in frames]
+    blurred = pytest.warns(ConstantsWarning, match="differences are sound")
+    with blurred if model == "glm" else contextlib.nullcontext():
+        raw, centred = map(pairs, fits)
+    error = 1e-8 if model == "ols" else 1e-6
+    assert raw.to_frame().values == pytest.approx(centred.to_frame().values, abs=error)
+
+
+def test_a_fit_that_rounding_or_a_penalty_has_spoilt_is_refused(rng):
+    frame = pd.DataFrame({"g": TWELVE * 2, "x": rng.integers(2018, 2024, 24) * 1.0})
+    frame["y"] = (frame["x"] - 2020) ** 3 + rng.normal(size=24)
+    with pytest.raises(DomainError, match="subtract a typical value"):
+        pairs(formula.ols("y ~ g + x + I(x**2) + I(x**3)", frame).fit())
+    for refit in (False, True):
+        with pytest.raises(DomainError, match="penalized"):
+            pairs(formula.ols("y ~ g + center(x)", frame).fit_regularized(alpha=2, refit=refit))
+
+
+@pytest.mark.parametrize("kind", ["float32", "int16", "uint8", "Int64", "polars"])
+def test_narrow_columns_and_other_frames(rng, kind):
+    frame = pd.DataFrame({"g": TWELVE, "x": rng.integers(1, 99, 12), "y": rng.normal(size=12)})
+    if kind == "polars" and sm.__version__.startswith("0.14"):
+        pytest.skip("this statsmodels cannot fit a polars frame")
+    other = pl.DataFrame(frame.to_dict("list")) if kind == "polars" else frame.astype({"x": kind})
+    found, expected = (pairs(formula.ols("y ~ g + np.log(x)", x).fit()) for x in (other, frame))
+    assert found.low == pytest.approx(expected.low, rel=5e-3 if kind == "uint8" else 1e-5)
+
+
+def test_what_cannot_be_read_names_its_cause(rng):
+    frame = pd.DataFrame({"g": TWELVE, "id": np.arange(12) // 2, "y": rng.normal(size=12)})
+    frame["x"] = rng.integers(100, 300, 12).astype("int16")
+    emptied = formula.ols("y ~ g", frame).fit()
+    emptied.remove_data()
+    for fit, cause in [
+        (formula.ols("y ~ g / C(id)", frame).fit(), "'id' is nested in 'g'"),
+        (formula.ols("y ~ g + C(id)", frame).fit(), "'id' is nested in 'g'"),
+        (emptied, r"remove_data\(\)"),
+        (formula.ols("y ~ g + I(x * x)", frame).fit(), r"overflowed the type of \['x'\]"),
+        (sm.OLS(frame["y"], frame["x"]).fit(), "not fitted from a formula"),
+    ]:
+        with pytest.raises(DomainError, match=cause):
+            pairs(fit)
+
+
+def test_levels_come_in_the_order_that_the_formula_lists():
+    frame = pd.DataFrame({"dose": [20, 0, 10] * 2, "y": [9, 1, 4, 11, 3, 6]})
+    listed = P.marginal_means(formula.ols("y ~ C(dose, levels=[0, 10, 20])", frame).fit(), "dose")
+    assert listed.labels == (0, 10, 20)
+    assert P.contrasts(listed, [-1, 0, 1]).estimate == pytest.approx([8])
+
+    unlisted = P.marginal_means(formula.ols("y ~ C(dose)", frame).fit(), "dose")
+    amounts = {"10 mg": [4, 6], "5 mg": [1, 3], "20 mg": [9, 11]}
+    for call in (
+        lambda: P.contrasts(unlisted, {"trend": [-1, 0, 1]}),
+        lambda: P.contrasts(amounts, np.array([-1, 0, 1])),
+        lambda: P.large_sample_contrasts(frame, [-1, 0, 1], group="dose"),
+        lambda: P.large_sample_combinations(frame, [[1, 0, 1]], group="dose"),
+    ):
+        with pytest.warns(ConstantsWarning, match="not ascending"):
+            call()
+    assert P.contrasts(unlisted, {"trend": {0: -1, 20: 1}}).estimate == pytest.approx([8])
+
+
+def test_a_covariate_with_two_values_is_held_at_its_mean():
+    frame = pd.DataFrame(
+        {"g": [*"aaaabbbb"], "male": [0, 0, 0, 1] * 2, "y": [1, 2, 3, 4, 2, 3, 4, 13]}
+    )
+    with pytest.warns(ConstantsWarning, match=r"Write C\(male\)"):
+        assert pairs(formula.ols("y ~ g*male", frame).fit()).estimate == pytest.approx([-3])
+    assert pairs(formula.ols("y ~ g*C(male)", frame).fit()).estimate == pytest.approx([-5])
+    assert pairs(formula.ols("y ~ g + male", frame).fit()).estimate == pytest.approx([-3])

@@ -1,0 +1,226 @@
+"""A model's formula, from patsy or formulaic: what it reads, and its rows for a grid of levels."""
+
+from __future__ import annotations
+
+import math
+import re
+import reprlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._core.errors import DomainError, LimitError
+from ..._core.types import Floats
+from ..._core.warn import warn
+from .adapters import Fit
+from .factors import Factor, factor_of
+
+# Combinations of the levels of all factors. Each is a row of a design matrix.
+MAX_GRID = 200_000
+# The entries of that matrix. They take 400 MB, in each of a few copies.
+MAX_ENTRIES = 50_000_000
+
+# A name in Q("...") or backticks; other text; a name that is no function, attribute or keyword.
+_NAME = re.compile(
+    r"""Q\(["'](.*?)["']\)|`(.*?)`|".*?"|'.*?'|(?<![\w.])(\w+)\b(?!\s*(?:\(|=[^=]))"""
+)
+_DECLARED = re.compile(r"""C\((?:(\w+)|Q\(["'](.*?)["']\)|`(.*?)`)(?:,.*)?\)""")
+_LISTS_LEVELS = re.compile(r"\b(?:levels|categories)\s*=|,\s*\[[^\[\]]*\]\s*\)$")
+
+
+class Variable(NamedTuple):
+    """An expression of the formula, the columns that it reads, and its levels if it has any."""
+
+    code: str
+    columns: list[str]
+    levels: list[Any] | None
+
+    @property
+    def is_threshold(self) -> bool:
+        """Whether it is a condition such as I(x > 5), which only patsy takes for a factor."""
+        is_boolean = all(isinstance(x, bool | np.bool_) for x in self.levels or [None])
+        return is_boolean and not self.code.startswith("C(")
+
+
+class Formula:
+    """The right side of a fitted formula, and the rows of the frame that were fitted."""
+
+    def __init__(self, model: Any, fit: Fit) -> None:
+        self._fit = fit
+        self._spec: Any = getattr(model.data, "model_spec", None) or getattr(
+            model.data, "design_info", None
+        )
+        if self._spec is None:
+            raise DomainError(
+                f"this {fit.name} model was not fitted from a formula, such as "
+                'ols("y ~ dose + site", frame). Means takes the estimates of any other fit'
+            )
+        self.frame = _fitted_rows(model)
+        self._variables = [
+            Variable(code, columns_in(code, self.frame), levels)
+            for code, levels in _levels_by_code(self._spec).items()
+        ]
+        for variable in self._variables:
+            if not variable.columns:
+                code = variable.code
+                raise DomainError(f"the formula's {code} must come from a column of its frame")
+        self._columns = [*dict.fromkeys(c for each in self._variables for c in each.columns)]
+
+    def factors(self, wanted: Any) -> tuple[dict[str, Factor], dict[str, Factor]]:
+        """Return the factors that were asked for, and the others."""
+        names = list(wanted) if isinstance(wanted, list | tuple) and wanted else [wanted]
+        named = {name: self._factor(name) for name in map(self._named, names)}
+        if len(named) < len(names):
+            raise DomainError(f"factor must name different columns; got {wanted!r}")
+        others = [name for name in self._columns if name not in named and self._is_factor(name)]
+        return named, {name: self._factor(name) for name in others}
+
+    def average_rows(self, named: dict[str, Factor], others: dict[str, Factor]) -> Floats:
+        """Return a row for each combination of the named factors, averaged over the others."""
+        # One row of the frame stands for each level, which keeps the column's type.
+        examples = {name: _first_rows(factor.codes) for name, factor in named.items()}
+        counted = np.flatnonzero(self._fit.counted)
+        examples |= {name: counted[_first_rows(f.codes[counted])] for name, f in others.items()}
+        shape, width = [len(rows) for rows in examples.values()], self._fit.design.shape[1]
+        if math.prod(shape) > (most := min(MAX_GRID, MAX_ENTRIES // width)):
+            raise LimitError(
+                f"marginal_means is limited to {most:,} combinations of the factors' levels in a "
+                f"model with {width:,} coefficients; got {math.prod(shape):,}"
+            )
+        cells = np.indices(shape).reshape(len(shape), -1)
+        grid = {
+            name: self.frame[name].array[rows[codes]]
+            for (name, rows), codes in zip(examples.items(), cells, strict=True)
+        }
+        grid |= {name: self._held_at(name, named) for name in self._columns if name not in grid}
+        design = self._design(type(self.frame)(grid))
+        design = design.reshape(math.prod(shape[: len(named)]), -1, width)
+        # Values that the formula makes one level, as C(age > 60) does, count once.
+        rows: Floats = np.unique(design, axis=1).mean(axis=1)
+        return rows
+
+    def _reading(self, column: str) -> list[Variable]:
+        return [variable for variable in self._variables if column in variable.columns]
+
+    def _is_factor(self, column: str) -> bool:
+        """Say whether a column is averaged over its levels, rather than held at its mean."""
+        reading = self._reading(column)
+        if self.frame[column].dtype.kind not in "iuf":
+            return True
+        if any(_declared(variable.code) == column for variable in reading):
+            return True
+        return all(each.levels is not None and not each.is_threshold for each in reading)
+
+    def _named(self, name: Any) -> str:
+        column = (_declared(name) or name) if isinstance(name, str) else None
+        if column not in self._columns:
+            factors = [each for each in self._columns if self._is_factor(each)]
+            raise DomainError(f"factor must be one of {factors}; got {reprlib.repr(name)}")
+        if not self._is_factor(column) and all(v.levels is None for v in self._reading(column)):
+            raise DomainError(
+                f"{column!r} is a covariate in this model; write C({column}) to fit levels"
+            )
+        return column
+
+    def _factor(self, column: str) -> Factor:
+        """Return a column's levels, in the formula's order if it lists them."""
+        for code, columns, levels in self._reading(column):
+            if columns == [column] and levels and _LISTS_LEVELS.search(code):
+                return factor_of(self.frame[column], levels)
+        return factor_of(self.frame[column])
+
+    def _held_at(self, covariate: str, named: dict[str, Factor]) -> float:
+        values = self.frame[covariate].to_numpy(dtype=float)
+        mean, distinct = float(np.average(values, weights=self._fit.repeats)), np.unique(values)
+        is_lopsided = len(distinct) == 2 and not math.isclose(mean, distinct.mean())
+        if is_lopsided and any(covariate in term and term & {*named} for term in self._terms()):
+            warn(
+                f"{covariate!r} has two values and is held at its mean, {mean:.4g}, on which the "
+                f"differences depend. Write C({covariate}) to average over the two equally"
+            )
+        return mean
+
+    def _terms(self) -> list[set[str]]:
+        """Return the columns that each term reads."""
+        codes = ([getattr(f, "code", str(f)) for f in term.factors] for term in self._spec.terms)
+        return [{c for code in term for c in columns_in(code, self.frame)} for term in codes]
+
+    def _design(self, grid: Any) -> Floats:
+        """Return the model's rows for the grid, once the same code has reproduced its own."""
+        import pandas
+
+        frame, fitted = self.frame[grid.columns], self._fit.design
+        both = pandas.concat([frame, grid], ignore_index=True)
+        cure = "give each term a column of its own, or use center() and standardize()"
+        try:
+            if hasattr(self._spec, "factor_infos"):
+                from patsy import build_design_matrices  # type: ignore[import-untyped]
+
+                built = build_design_matrices([self._spec], both, NA_action="raise")[0]
+            else:
+                built = self._spec.get_model_matrix(both, na_action="raise")
+        except Exception as error:  # the formula may run any code
+            raise DomainError(f"the formula fails on new rows ({error}); {cure}") from error
+        again, rows = np.split(np.asarray(built, dtype=float), [len(frame)])
+        # NumPy computes with narrow columns in low precision, and the grid is in double.
+        narrow = {
+            name: np.dtype(f"f{min(size * (1 if kind.kind == 'f' else 2), 8)}")
+            for name, kind in frame.dtypes.items()
+            if kind.kind in "iuf" and (size := kind.itemsize) < 8
+        }
+        slack = max([1e-8, *(8 * float(np.finfo(kind).eps) for kind in narrow.values())])
+        if again.shape != fitted.shape:
+            raise DomainError(f"this {self._fit.name} model has columns that its formula lacks")
+        if np.any(np.abs(again - fitted) > slack * np.abs(fitted).max(axis=0)):
+            overflow = f" If a term overflowed the type of {[*narrow]}, convert to float."
+            raise DomainError(
+                "the formula no longer gives the rows that were fitted: the frame has changed, or "
+                f"a term such as x / x.std() depends on all rows.{overflow * bool(narrow)} "
+                f"Otherwise {cure}"
+            )
+        return rows
+
+
+def columns_in(code: Any, frame: Any) -> list[str]:
+    """Return the columns that a piece of a formula reads."""
+    if str(code) in frame.columns:
+        return [str(code)]
+    names = ("".join(found) for found in _NAME.findall(str(code)))
+    return [*dict.fromkeys(name for name in names if name in frame.columns)]
+
+
+def _declared(code: str) -> str | None:
+    """Return the name in C(name)."""
+    found = _DECLARED.fullmatch(code)
+    return "".join(found.groups("")) if found else None
+
+
+def _first_rows(codes: Any) -> Any:
+    return np.unique(codes, return_index=True)[1]
+
+
+def _fitted_rows(model: Any) -> Any:
+    import pandas
+
+    given = model.data.frame
+    frame = given.to_pandas() if hasattr(given, "to_pandas") else pandas.DataFrame(given)
+    if len(frame) != len(model.exog):
+        if frame.index.is_unique:
+            frame = frame.loc[model.data.row_labels]
+        else:
+            frame = frame.dropna(subset=columns_in(model.formula, frame))
+    if len(frame) != len(model.exog):
+        raise DomainError("the rows that the fit left out are unknown; reset the frame's index")
+    return frame
+
+
+def _levels_by_code(spec: Any) -> dict[str, list[Any] | None]:
+    if hasattr(spec, "factor_infos"):
+        return {
+            key.name(): list(info.categories) if info.type == "categorical" else None
+            for key, info in spec.factor_infos.items()
+        }
+    return {
+        code: list(state["categories"]) if kind.value == "categorical" else None
+        for code, (kind, state) in spec.encoder_state.items()
+    }

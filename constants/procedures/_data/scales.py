@@ -1,0 +1,65 @@
+"""The scale of a fit's means, from its link and from the left side of its formula."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from .._report.context import Context
+from .adapters import Link
+from .formulas import columns_in
+
+_RATIOS = {"log": "ratios of means", "logit": "odds ratios", "log hazard": "hazard ratios"}
+_BASES = {"": math.e, "1p": math.e, "2": 2.0, "10": 10.0}
+_LOGARITHM = re.compile(r"(?:np\.|numpy\.)?log(|1p|2|10)\((.*)\)")
+
+
+def scale_of(model: Any, link: Link, frame: Any) -> Context:
+    """Return the response's name, and all that results need to know of the scale."""
+    names = model.endog_names
+    response = str(names[0] if isinstance(names, list) else names)
+    if link.name == "identity":
+        context = _transformed(response, model.endog, frame)
+    else:
+        ratios = _RATIOS.get(link.name, "")
+        scale = f"the {link.name} scale of {response}"
+        context = Context(response, scale=scale, base=math.e if ratios else 0, ratios=ratios)
+    # statsmodels takes the first level of a text or boolean response for a success.
+    is_first_level = isinstance(names, list) and "[" in response
+    if is_first_level and not link.falls:
+        return context._replace(reversal=f"this {link.name} model takes {response} for a success")
+    if link.falls:
+        return context._replace(reversal=f"the {link.name} link falls as {response} rises")
+    return context
+
+
+def logarithmic(response: str, base: float = math.e) -> Context:
+    """Return the context of a response whose logarithms are compared."""
+    name = "log" if base == math.e else f"log{base:g}"
+    scale = f"the {name} scale" + f" of {response}" * bool(response)
+    return Context(response, scale=scale, base=base, ratios="ratios of geometric means")
+
+
+def _transformed(code: str, fitted: Any, frame: Any) -> Context:
+    """Recognise a transformation of one column by its values, and of several by its spelling."""
+    columns = columns_in(code, frame)
+    if columns == [code] or re.fullmatch(r"Q\([^()]*\)|`[^`]*`|\w+", code):
+        return Context(columns[0] if columns else code)
+    if len(columns) == 1 and frame[columns[0]].dtype.kind in "iuf":
+        name, y = columns[0], frame[columns[0]].to_numpy(dtype=float)
+        with np.errstate(all="ignore"):
+            logs, logits = np.log(y), np.log(y / (1 - y))
+        for base in (math.e, 2.0, 10.0):
+            if np.allclose(fitted, logs / math.log(base), 1e-6, 1e-7):
+                return logarithmic(name, base)
+        if np.allclose(fitted, logits, 1e-6, 1e-7):
+            scale = f"the logit scale of {name}"
+            return Context(name, scale=scale, base=math.e, ratios=_RATIOS["logit"])
+    found = _LOGARITHM.fullmatch(code)
+    # In log(a) - log(b), the first bracket closes before the end.
+    if found and np.cumsum([0, *((c == "(") - (c == ")") for c in found[2])]).min() == 0:
+        return logarithmic("1 + " * (found[1] == "1p") + found[2], _BASES[found[1]])
+    return Context(code, scale=f"the scale of {code}")

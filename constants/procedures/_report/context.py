@@ -1,0 +1,47 @@
+"""What a result says of the data behind it: their names, their scale, and any reasons for doubt."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from ..._core.warn import warn
+
+
+class Context(NamedTuple):
+    """It travels from the data, through each step of a comparison, to the result."""
+
+    response: str = ""
+    factor: str = ""
+    # Such as "the log scale of y". It is empty for the response's own scale.
+    scale: str = ""
+    # On a logarithmic scale: the base, and what the antilogarithm of a difference is called.
+    base: float = 0.0
+    ratios: str = ""
+    # If the scale falls as the response rises: a clause that says so.
+    reversal: str = ""
+    doubts: tuple[str, ...] = ()
+
+    def doubting(self, reason: str, when: object = True) -> Context:
+        """Add a reason why the level is not guaranteed."""
+        return self._replace(doubts=(*self.doubts, reason)) if when else self
+
+    @property
+    def on_scale(self) -> str:
+        """The words that end a heading."""
+        return f", on {self.scale}" if self.scale else ""
+
+    def fields(self, quantity: str) -> dict[str, Any]:
+        """Return the fields that this gives to a result."""
+        caveat = "; ".join(self.doubts) or None
+        return {"quantity": quantity + self.on_scale, "caveat": caveat, "_context": self}
+
+    def warn_of_direction(self) -> None:
+        """Warn if "the largest" or "greater" could be meant in two opposite ways."""
+        if self.reversal:
+            warn(
+                f"{self.reversal}. The direction that you gave applies to the model's scale; if "
+                "you meant the response, reverse best= or alternative="
+            )
+
+
+NO_CONTEXT = Context()
