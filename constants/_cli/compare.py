@@ -10,21 +10,21 @@ import numpy as np
 
 from .._core.errors import DomainError
 from ..procedures import Summary
-from .files.groups import Gaps, Groups, account, read_groups, read_labels
+from .files.groups import Groups, MissingRule, describe_reading, read_groups, read_labels
 from .files.labels import find, key, listed, matches
-from .files.layouts import LAYOUTS, REPLICATION, Layout, Roles, find_layout, flag_for
+from .files.layouts import LAYOUTS, REPLICATION, ColumnRoles, Layout, find_layout, flag_for
 from .files.source import read_bytes
-from .files.table import Table, read_table
+from .files.table import InputTable, read_table
 from .options import LazyGroup, hyphenated
 from .reading import (
     FILE_HELP,
-    emit,
-    form_options,
+    file_options,
     format_option,
     option,
+    pop_read_options,
+    print_notes,
+    print_result,
     role_options,
-    take_form,
-    tell,
 )
 from .results import STYLES, save_plot, written
 from .signatures import (
@@ -58,20 +58,20 @@ def _compare_command(name: str) -> click.Command:
     keywords = keywords_of(function, _SUPPLIED)
 
     def run(file: str, style: str, letters: bool, plot: str | None, **flags: Any) -> None:
-        form = take_form(flags)
+        read_options = pop_read_options(flags)
         flags["only"] = names_in(flags["only"] or "")
-        roles = Roles(**{field: flags.get(field) for field in Roles._fields})  # type: ignore[arg-type]
-        table = read_table(read_bytes(file), form, roles.names())
+        roles = ColumnRoles(**{field: flags.get(field) for field in ColumnRoles._fields})  # type: ignore[arg-type]
+        table = read_table(read_bytes(file), read_options, roles.names())
         try:
             labels, data = _read(table, roles, parameters, flags.get("nan_policy") == "omit")
         finally:
-            tell(table.notes)
+            print_notes(table.notes)
         with in_terms_of_flags(parameters):
             result = function(**data, **arguments_from(keywords, flags, labels))
         text = written(result, style, letters)
         if plot is not None:
             save_plot(result, plot)
-        emit(text)
+        print_result(text)
 
     options = options_for(function, keywords, comparisons)
     if "block" in parameters:
@@ -86,13 +86,15 @@ def _compare_command(name: str) -> click.Command:
         option("--mean-column", "COLUMN", "In a summary: the means."),
         option("--sd-column", "COLUMN", "In a summary: the standard deviations."),
         option("--size-column", "COLUMN", "In a summary: the sizes."),
-        *form_options(),
+        *file_options(),
     ]
     text = help_for(function, _USAGE)
     return click.Command(hyphenated(name), callback=run, params=options, help=text)
 
 
-def _read(table: Table, roles: Roles, parameters: Any, omit: bool) -> tuple[list[str], Any]:
+def _read(
+    table: InputTable, roles: ColumnRoles, parameters: Any, omit: bool
+) -> tuple[list[str], Any]:
     """Return the labels, and the arguments that hand the data to a procedure."""
     if not len(table.rows):
         raise DomainError("the file has a header, but no data")
@@ -109,19 +111,19 @@ def _read(table: Table, roles: Roles, parameters: Any, omit: bool) -> tuple[list
     if layout.block and layout.kind not in ("long", "wide"):
         raise DomainError(f"--block can name no column in the layout {layout.kind}")
 
-    in_step = by_rows or bool(layout.block) or (omit and "Raw" in first.annotation)
-    cure = ", or --nan-policy omit to leave such rows out" * ("nan_policy" in parameters)
-    gaps = Gaps(omit, cure, in_step or "controls" in parameters)
+    keeps_rows_matched = by_rows or bool(layout.block) or (omit and "Raw" in first.annotation)
+    remedy = ", or --nan-policy omit to leave such rows out" * ("nan_policy" in parameters)
+    gaps = MissingRule(omit, remedy, keeps_rows_matched or "controls" in parameters)
     groups = read_groups(table, layout, roles, gaps)
     if layout.kind == "summary":
         summary = _summary(groups, layout, table)
-        table.notes += account(layout, groups.labels, summary.sizes.tolist(), "group")
+        table.notes += describe_reading(layout, groups.labels, summary.sizes.tolist(), "group")
         if first.annotation != "PerGroup":
             return groups.labels, {first.name: summary}
         groups = groups._replace(values=[np.array([mean]) for mean in summary.means])
     else:
-        groups = _observed(groups, table)
-        table.notes += account(layout, groups.labels, groups.sizes(), "group")
+        groups = _without_empty_groups(groups, table)
+        table.notes += describe_reading(layout, groups.labels, groups.sizes(), "group")
     samples = dict(zip(groups.labels, groups.values, strict=True))
 
     if first.annotation == "PerGroup":
@@ -132,15 +134,15 @@ def _read(table: Table, roles: Roles, parameters: Any, omit: bool) -> tuple[list
         values = samples.pop(own)
         return list(samples), {first.name: values, "controls": samples}
     if layout.block:
-        return groups.labels, {first.name: _blocked(table, layout.block, groups, roles, gaps)} | {
-            name: name for name in ("group", "value", "block")
-        }
+        return groups.labels, {
+            first.name: _long_columns(table, layout.block, groups, roles, gaps)
+        } | {name: name for name in ("group", "value", "block")}
     if not by_rows and "block" in parameters:
-        table.notes += _on_pairing(layout, is_paired="Raw" in first.annotation)
+        table.notes += _notes_on_pairing(layout, is_paired="Raw" in first.annotation)
     return groups.labels, {first.name: samples} | ({"block": True} if by_rows else {})
 
 
-def _observed(groups: Groups, table: Table) -> Groups:
+def _without_empty_groups(groups: Groups, table: InputTable) -> Groups:
     """Leave out the groups that have no observations, and say so."""
     sizes = groups.sizes()
     if empty := [label for label, size in zip(groups.labels, sizes, strict=True) if not size]:
@@ -151,7 +153,7 @@ def _observed(groups: Groups, table: Table) -> Groups:
     return Groups(*kept)
 
 
-def _summary(groups: Groups, layout: Layout, table: Table) -> Summary:
+def _summary(groups: Groups, layout: Layout, table: InputTable) -> Summary:
     if not groups.labels:
         raise DomainError("no row has a label")
     means, spreads, sizes = np.transpose(groups.values)
@@ -166,7 +168,9 @@ def _summary(groups: Groups, layout: Layout, table: Table) -> Summary:
     return Summary(means=means, sds=sds[layout.spread], sizes=sizes, labels=groups.labels)
 
 
-def _blocked(table: Table, column: Any, groups: Groups, roles: Roles, gaps: Gaps) -> Any:
+def _long_columns(
+    table: InputTable, column: Any, groups: Groups, roles: ColumnRoles, gaps: MissingRule
+) -> Any:
     """Return the columns of a long frame: group, value and block."""
     blocks = read_labels(table, [column], roles, gaps)
     names = np.array([*blocks.labels, None], dtype=object)  # the code for no label is -1
@@ -178,7 +182,7 @@ def _blocked(table: Table, column: Any, groups: Groups, roles: Roles, gaps: Gaps
     }
 
 
-def _on_pairing(layout: Layout, is_paired: bool) -> list[str]:
+def _notes_on_pairing(layout: Layout, is_paired: bool) -> list[str]:
     """Say how rows were matched, wherever the file suggests another way."""
     if is_paired and layout.kind == "long":
         return ["Observations are paired in the order of the rows; --block pairs by a column."]

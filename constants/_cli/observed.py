@@ -14,17 +14,26 @@ from .._core.types import Flags, Floats, Integers
 from .._core.warn import warn
 from ..procedures._select import journal
 from .files.column import Column, quoted, row_list
-from .files.groups import Gaps, Groups, account, read_groups, read_labels
-from .files.labels import find, in_short, key, likeness, listed, matches, members, read_factor
-from .files.layouts import REPLICATION, Roles, find_layout
+from .files.groups import Groups, MissingRule, describe_reading, read_groups, read_labels
+from .files.labels import (
+    find,
+    join_first_few,
+    key,
+    label_key,
+    listed,
+    matches,
+    read_label_column,
+    rows_by_label,
+)
+from .files.layouts import REPLICATION, ColumnRoles, find_layout
 from .files.source import MAX_CELLS
-from .files.table import Form, Table, read_table
-from .reading import tell
+from .files.table import InputTable, ReadOptions, read_table
+from .reading import print_notes
 
 _JOURNAL = re.compile(rb'(\xef\xbb\xbf)?# \{"kind":[^\r\n]*\}\r?\n')
 _JOURNAL_COLUMNS = ["system", "replication", "value"]
-_NO_GAPS = Gaps(False, "")
-_GAPS = 10_000  # replications that others may plausibly have overtaken
+_NONE_MISSING = MissingRule(False, "")
+_MAX_GAPS = 10_000  # replications that others may plausibly have overtaken
 
 
 class Observed(NamedTuple):
@@ -36,28 +45,30 @@ class Observed(NamedTuple):
     crn: bool = False
 
 
-def read_observed(data: bytes, form: Form, roles: Roles) -> Observed:
+def read_observed(data: bytes, options: ReadOptions, roles: ColumnRoles) -> Observed:
     """Read a journal, or any other file of observations."""
     if _JOURNAL.match(data):
-        return _journal(data, form, roles)
+        return _read_journal(data, options, roles)
     if b"critical-constants journal" in data[:400].replace(b"\0", b""):
         warn(
             "this journal was saved again by another program, so it is read as a plain file. Give "
             "--crn if the run had common random numbers, and its seed as --rng"
         )
-    table = read_table(data, form, roles.names())
+    table = read_table(data, options, roles.names())
     try:
-        return _table(table, roles)
+        return _read_observations(table, roles)
     finally:
-        tell(table.notes)
+        print_notes(table.notes)
 
 
-def read_winners(data: bytes, form: Form, roles: Roles) -> tuple[list[str], list[str]]:
+def read_winners(
+    data: bytes, options: ReadOptions, roles: ColumnRoles
+) -> tuple[list[str], list[str]]:
     """Return the systems, and the winner of each trial."""
-    table = read_table(data, form, {"winner", *roles.names()}, names_may_be_numbers=True)
+    table = read_table(data, options, {"winner", *roles.names()}, names_may_be_numbers=True)
     try:
-        columns = [table.find("--system", name) for name in roles.group] or [_winners(table)]
-        labels, codes = read_labels(table, columns, roles, _NO_GAPS)
+        columns = [table.find("--system", name) for name in roles.group] or [_winner_column(table)]
+        labels, codes = read_labels(table, columns, roles, _NONE_MISSING)
         if columns[0].name in labels:
             raise DomainError(
                 f"the header {quoted(columns[0].name)} is also a winner; give --header-row 0 if "
@@ -68,16 +79,16 @@ def read_winners(data: bytes, form: Form, roles: Roles) -> tuple[list[str], list
         winners = [labels[code] for code in codes.tolist()]
         wins = [f"{quoted(system)} {winners.count(system):,}" for system in systems[:20]]
         table.notes.append(f"Layout: a row for each trial, with its winner in {columns[0]}.")
-        table.notes.append(f"{len(winners):,} trials; wins: {in_short(wins, len(systems))}.")
+        table.notes.append(f"{len(winners):,} trials; wins: {join_first_few(wins, len(systems))}.")
         if not roles.only:
             table.notes.append("A system that has not won yet counts only if --systems lists it.")
         _require_two(systems)
         return systems, winners
     finally:
-        tell(table.notes)
+        print_notes(table.notes)
 
 
-def _winners(table: Table) -> Column:
+def _winner_column(table: InputTable) -> Column:
     columns = [c for c in table.columns if c.name and key(c.name) != "trial"] or table.columns
     columns = [c for c in columns if key(c.name) in ("winner", "system")] or columns
     if len(columns) != 1:
@@ -86,10 +97,12 @@ def _winners(table: Table) -> Column:
     return columns[0]
 
 
-def _journal(data: bytes, form: Form, roles: Roles) -> Observed:
-    if any(form) or any(roles):
+def _read_journal(data: bytes, options: ReadOptions, roles: ColumnRoles) -> Observed:
+    if any(options) or any(roles):
         raise DomainError("a journal says how it is laid out, and takes no flags for that")
-    header, values, length = _in_bulk(data) or journal.read_journal(io.BytesIO(data), "FILE")
+    header, values, length = _read_journal_quickly(data) or journal.read_journal(
+        io.BytesIO(data), "FILE"
+    )
     if length and (torn := data[length:].strip()):
         row = data.count(b"\n") + 1
         warn(
@@ -98,9 +111,9 @@ def _journal(data: bytes, form: Form, roles: Roles) -> Observed:
         )
     sizes = [int(np.count_nonzero(~np.isnan(each))) for each in values.values()]
     counts = [f"{quoted(label)} {size:,}" for label, size in zip(values, sizes, strict=True)]
-    listing = in_short(counts, len(values))
+    listing = join_first_few(counts, len(values))
     shared = ", with common random numbers" * header.crn
-    tell(
+    print_notes(
         [
             f"Layout: a journal{shared}.",
             f"{len(values):,} systems, {sum(sizes):,} observations: {listing}.",
@@ -109,16 +122,16 @@ def _journal(data: bytes, form: Form, roles: Roles) -> Observed:
     return Observed(values, 0, header.seed, header.crn)
 
 
-def _in_bulk(data: bytes) -> journal.Contents | None:
+def _read_journal_quickly(data: bytes) -> journal.Contents | None:
     """Read a journal that is just as it was written. Any other is left to its own, slow reader."""
     start, length = data.index(b"\n") + 1, data.rindex(b"\n") + 1
     header = journal.read_header(data[:start], "FILE")
     names = {journal.cell_of(name): name for name in header.systems}
     try:
-        table = read_table(data[start:length], Form(None, "utf-8", ",", ".", header_row=1))
+        table = read_table(data[start:length], ReadOptions(None, "utf-8", ",", ".", header_row=1))
         if table.notes or [column.name for column in table.columns] != _JOURNAL_COLUMNS:
             return None
-        labels, codes = read_factor(table.columns[0], "exact")
+        labels, codes = read_label_column(table.columns[0], "exact")
         numbers, values = map(table.numerals([]).column, table.columns[1:])
     except DomainError:
         return None
@@ -126,11 +139,11 @@ def _in_bulk(data: bytes) -> journal.Contents | None:
     if not is_sound.all() or not names.keys() >= {*labels}:
         return None
     placed = dict.fromkeys(header.systems, np.empty(0))
-    for label, own in zip(labels, members(codes, len(labels)), strict=True):
+    for label, own in zip(labels, rows_by_label(codes, len(labels)), strict=True):
         positions = numbers[own].astype(np.intp)
-        if positions.max() > 2 * len(own) + _GAPS or np.bincount(positions).max() > 1:
+        if positions.max() > 2 * len(own) + _MAX_GAPS or np.bincount(positions).max() > 1:
             return None
-        placed[names[label]] = _placed(values[own], positions)
+        placed[names[label]] = _at_positions(values[own], positions)
     return journal.Contents(header, placed, length)
 
 
@@ -138,19 +151,19 @@ def _is_replication(numbers: Floats) -> Flags:
     return np.asarray(numbers == np.floor(numbers.clip(0, MAX_CELLS)))
 
 
-def _placed(values: Floats, positions: Integers) -> Floats:
+def _at_positions(values: Floats, positions: Integers) -> Floats:
     placed = np.full(positions.max(initial=-1) + 1, math.nan)
     placed[positions] = values
     return placed
 
 
-def _table(table: Table, roles: Roles) -> Observed:
+def _read_observations(table: InputTable, roles: ColumnRoles) -> Observed:
     names = [column.name for column in table.columns]
     if roles.block is None and roles.layout != "rows":
         numbering = [name for name in names if REPLICATION.fullmatch(key(name))]
         taken = {key(name) for name in (*roles.group, roles.value or "", *roles.only)}
         roles = roles._replace(block=next((n for n in numbering if key(n) not in taken), None))
-    elif roles.block == "none" and not matches("none", names, likeness):
+    elif roles.block == "none" and not matches("none", names, label_key):
         roles = roles._replace(block=None)
     elif roles.block is not None:
         table.find("--replication", roles.block)
@@ -163,11 +176,11 @@ def _table(table: Table, roles: Roles) -> Observed:
     if layout.block and layout.kind == "rows":
         raise DomainError("--replication can name no column in the layout rows")
     # A numbered replication that has no value is one that is still to be run.
-    groups = read_groups(table, layout, roles, Gaps(bool(layout.block), ""), add=True)
-    table.notes += account(layout, groups.labels, groups.sizes(), "system")
+    groups = read_groups(table, layout, roles, MissingRule(bool(layout.block), ""), add=True)
+    table.notes += describe_reading(layout, groups.labels, groups.sizes(), "system")
     _require_two(groups.labels)
     if layout.block and len(table.rows):
-        return _in_place(groups, table, layout.block)
+        return _order_by_replication(groups, table, layout.block)
     return Observed(dict(zip(groups.labels, groups.values, strict=True)))
 
 
@@ -179,7 +192,7 @@ def _require_two(systems: list[str]) -> None:
         )
 
 
-def _in_place(groups: Groups, table: Table, column: Column) -> Observed:
+def _order_by_replication(groups: Groups, table: InputTable, column: Column) -> Observed:
     """Put each value where its replication's number says, counting from 0 or from 1."""
     other_way = "; or --replication none to take the rows in their order"
     numbers = table.numerals([column]).column(column, other_way)
@@ -195,7 +208,7 @@ def _in_place(groups: Groups, table: Table, column: Column) -> Observed:
     # Work in progress leaves gaps. Seeds leave more, as does one count through all the systems.
     every = np.concatenate(positions)
     is_one_count = sum(map(bool, lengths)) > 1 and np.bincount(every).max() == 1
-    if is_one_count or sum(lengths) > 2 * len(every) + _GAPS:
+    if is_one_count or sum(lengths) > 2 * len(every) + _MAX_GAPS:
         raise DomainError(
             f"{column} does not count each system's replications from 0 or 1. Renumber them"
             f"{other_way}"
@@ -210,5 +223,5 @@ def _in_place(groups: Groups, table: Table, column: Column) -> Observed:
                 f"{rows} are all replication {times.argmax() + origin} of {quoted(label)}. "
                 f"Remove or renumber them{other_way}"
             )
-        placed[label] = _placed(values, own)
+        placed[label] = _at_positions(values, own)
     return Observed(placed, origin)

@@ -13,7 +13,7 @@ from . import parsing
 from .files.delimited import SEPARATORS
 from .files.labels import POLICIES
 from .files.numerals import MARKS
-from .files.table import Form
+from .files.table import ReadOptions
 
 FILE_HELP = "FILE is CSV, TSV or xlsx, or - for standard input."
 
@@ -29,7 +29,7 @@ def format_option(*styles: str) -> click.Option:
     return click.Option(["--format", "style"], type=choice, default=styles[0], show_default=True)
 
 
-def form_options() -> list[click.Parameter]:
+def file_options() -> list[click.Parameter]:
     """Return FILE, and the flags that settle how it is read."""
     return [
         click.Argument(["file"]),
@@ -64,31 +64,37 @@ def role_options(noun: str, *layouts: str) -> list[click.Parameter]:
     ]
 
 
-def take_form(flags: dict[str, Any]) -> Form:
-    """Remove the flags of `form_options`, but for FILE, and return what they say."""
-    form = Form(**{name: flags.pop(name) for name in Form._fields})
-    separator = {**SEPARATORS, r"\t": "\t"}.get(form.separator or "", form.separator)
+def pop_read_options(flags: dict[str, Any]) -> ReadOptions:
+    """Remove the flags of `file_options`, but for FILE, and return what they say."""
+    options = ReadOptions(**{name: flags.pop(name) for name in ReadOptions._fields})
+    separator = {**SEPARATORS, r"\t": "\t"}.get(options.separator or "", options.separator)
     if separator is not None and not (len(separator) == 1 and separator in "\t ,;|:~^/!#&@"):
         raise DomainError(
             f"--separator must be a sign such as ; or one of {', '.join(SEPARATORS)}; "
             f"got {separator!r}"
         )
-    decimal = MARKS.get(form.decimal or "", form.decimal)
+    decimal = MARKS.get(options.decimal or "", options.decimal)
     if decimal not in (None, *MARKS.values()):
         raise DomainError(f"--decimal must be point or comma; got {decimal!r}")
-    rows = parsing.numbers("--skip-rows", str(form.skip_rows)) if form.skip_rows else []
+    rows = parsing.numbers("--skip-rows", str(options.skip_rows)) if options.skip_rows else []
     if not all(row >= 1 and row.is_integer() for row in rows):
-        raise DomainError(f"--skip-rows must be row numbers, from 1; got {form.skip_rows!r}")
-    return form._replace(separator=separator, decimal=decimal, skip_rows=sorted({*map(int, rows)}))
+        raise DomainError(f"--skip-rows must be row numbers, from 1; got {options.skip_rows!r}")
+    return options._replace(
+        separator=separator, decimal=decimal, skip_rows=sorted({*map(int, rows)})
+    )
 
 
-def tell(lines: Iterable[str]) -> None:
+def print_notes(lines: Iterable[str]) -> None:
     """Say on standard error how a file was read."""
     for line in lines:
         click.echo(line, err=True)
 
 
-def emit(text: str) -> None:
+def print_result(text: str) -> None:
     """Print a result."""
     # To a file, click would otherwise cut from a label whatever looks like a colour code.
     click.echo(text.removesuffix("\n"), color=not sys.stdout.isatty())
+
+
+# The names that check.py imports.
+emit, tell, form_options, take_form = print_result, print_notes, file_options, pop_read_options

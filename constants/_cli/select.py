@@ -12,20 +12,20 @@ import numpy as np
 from ..procedures import Experiment, Request, Selection, SimulationError
 from ..procedures._report.display import Tabular
 from .files.column import quoted
-from .files.labels import in_short
-from .files.layouts import Roles
+from .files.labels import join_first_few
+from .files.layouts import ColumnRoles
 from .files.source import read_bytes
 from .observed import Observed, read_observed, read_winners
 from .options import LazyGroup, hyphenated
 from .reading import (
     FILE_HELP,
-    emit,
-    form_options,
+    file_options,
     format_option,
     option,
+    pop_read_options,
+    print_notes,
+    print_result,
     role_options,
-    take_form,
-    tell,
 )
 from .results import STYLES, as_json, written
 from .signatures import (
@@ -47,7 +47,7 @@ the trials that are asked for, and run the same command again, until it names th
 _SUPPLIED = ("k", "executor", "observations", "journal")
 
 
-class _Needs(Tabular):
+class _NeededObservations(Tabular):
     """The observations that each system has, and those that this round lacks."""
 
     def __init__(self, have: dict[str, int], needed: dict[str, int], heading: str) -> None:
@@ -81,20 +81,20 @@ def _select_command(name: str) -> click.Command:
     keywords, of_trials = keywords_of(function, _SUPPLIED), "draw" in parameters
 
     def run(file: str, style: str, systems: str | None, **flags: Any) -> None:
-        form = take_form(flags)
-        named = {field: flags[field] for field in Roles._fields if field in flags}
-        roles = Roles(only=names_in(systems or ""), block=flags.get("replication"), **named)
+        read_options = pop_read_options(flags)
+        named = {field: flags[field] for field in ColumnRoles._fields if field in flags}
+        roles = ColumnRoles(only=names_in(systems or ""), block=flags.get("replication"), **named)
         if of_trials:
-            labels, winners = read_winners(read_bytes(file), form, roles)
+            labels, winners = read_winners(read_bytes(file), read_options, roles)
             with in_terms_of_flags(parameters):
                 arguments = arguments_from(keywords, flags, labels)
                 progress = _after_trials(function, labels, winners, arguments)
         else:
-            observed = read_observed(read_bytes(file), form, roles)
+            observed = read_observed(read_bytes(file), read_options, roles)
             with in_terms_of_flags(parameters):
                 arguments = arguments_from(keywords, flags, list(observed.values))
                 progress = _after_observations(function, observed, arguments)
-        emit(_written(progress, style))
+        print_result(_written(progress, style))
 
     about = "The systems, in this order, with any that have no observations yet."
     options = [
@@ -109,7 +109,7 @@ def _select_command(name: str) -> click.Command:
         about = "The column that numbers each system's observations, or none for the file's order."
         options += [*roles, option("--replication", "COLUMN", about)]
     text = help_for(function, _USAGE_OF_TRIALS if of_trials else _USAGE)
-    params = [*options, *form_options()]
+    params = [*options, *file_options()]
     return click.Command(hyphenated(name), callback=run, params=params, help=text)
 
 
@@ -130,15 +130,17 @@ def _after_observations(function: Procedure, observed: Observed, arguments: Any)
     for request in requests:
         needed[request.system] += request.count
     have = {label: int(np.count_nonzero(~np.isnan(x))) for label, x in observed.values.items()}
-    tell(_on_gaps(requests, observed))
+    print_notes(_notes_on_gaps(requests, observed))
     if result and (spare := sum(have.values()) - result.sizes.sum() * arguments.get("batch", 1)):
-        tell([f"Not used, since the procedure did not ask for them: {spare:,.0f} observations."])
+        print_notes(
+            [f"Not used, since the procedure did not ask for them: {spare:,.0f} observations."]
+        )
     total = needed.total()
     heading = f"{total:,} more observation{'s are' if total > 1 else ' is'} needed in this round"
     return _Progress(have, dict(needed), heading, result)
 
 
-def _on_gaps(requests: list[Request], observed: Observed) -> list[str]:
+def _notes_on_gaps(requests: list[Request], observed: Observed) -> list[str]:
     """Name the replications that are lacking although later ones are there."""
     gaps = []
     for system, start, count in requests:
@@ -146,7 +148,11 @@ def _on_gaps(requests: list[Request], observed: Observed) -> list[str]:
             first = observed.origin + start
             span = f"{first}..{first + count - 1}" if count > 1 else f"{first}"
             gaps.append(f"{span} of {quoted(str(system))}")
-    return [f"Among those needed are the replications {in_short(gaps, len(gaps))}."] if gaps else []
+    return (
+        [f"Among those needed are the replications {join_first_few(gaps, len(gaps))}."]
+        if gaps
+        else []
+    )
 
 
 def _after_trials(
@@ -167,7 +173,7 @@ def _after_trials(
             raise
     lacking = asked - len(winners)
     if lacking < 0:
-        tell([f"Not used, since the procedure did not ask for them: {-lacking:,} trials."])
+        print_notes([f"Not used, since the procedure did not ask for them: {-lacking:,} trials."])
     heading = f"{lacking:,} more trial{'s are' if lacking > 1 else ' is'} needed in this round"
     return _Progress(have, {} if result else dict.fromkeys(labels, lacking), heading, result)
 
@@ -183,8 +189,8 @@ def _written(progress: _Progress, style: str) -> str:
                 record[name] = dict(zip(result.labels, getattr(result, name), strict=True))
         return as_json(record)
     if result and style == "csv":  # which has no heading to name the best
-        tell([result._heading()])
-    return written(result or _Needs(have, needed, heading), style, with_letters=False)
+        print_notes([result._heading()])
+    return written(result or _NeededObservations(have, needed, heading), style, with_letters=False)
 
 
 command = LazyGroup(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from constants._cli.files import decimals
 from constants._cli.files.delimited import read_delimited
-from constants._cli.files.table import Form, read_table
+from constants._cli.files.table import ReadOptions, read_table
 
 
 @given(
@@ -34,7 +34,7 @@ def test_every_digit_of_many_numbers_is_kept(mark):
     texts = [f"{x:.{noise.integers(18)}{'efg'[i % 3]}}" for i, x in enumerate(values)]
     texts[9000], texts[19_000] = "-", "0." + "3" * 90
     text = "g;v\n" + "".join(f"a;{each}\n" for each in texts).replace(".", mark)
-    table = read_table(text.encode(), Form())
+    table = read_table(text.encode(), ReadOptions())
     read = table.numerals(table.columns[1:]).column(table.columns[1])
     np.testing.assert_array_equal(read, [np.nan if x == "-" else float(x) for x in texts])
 

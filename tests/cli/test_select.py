@@ -102,7 +102,10 @@ def test_a_journal_is_read_in_bulk_as_its_own_reader_reads_it(tmp_path):
     for i, system in enumerate(systems[:-1]):
         run.tell(system, [0.1 + i, -1e-30, 1 / 3], start=i)
     with path.open("rb") as file:
-        ours, theirs = observed._in_bulk(path.read_bytes()), journal.read_journal(file, "FILE")
+        ours, theirs = (
+            observed._read_journal_quickly(path.read_bytes()),
+            journal.read_journal(file, "FILE"),
+        )
     np.testing.assert_equal(tuple(ours), tuple(theirs))
 
 

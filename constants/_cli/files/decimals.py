@@ -44,11 +44,13 @@ def parse(block: Array, mark: str) -> Floats:
         end = np.where(has_e, _count(is_e * places), length)
         in_exponent, is_next = is_digit & (places > end), places == end + 1
         is_digit ^= in_exponent
-        exponent = _whole(digits, in_exponent)[1] * np.where((is_minus & is_next).any(0), -1, 1)
+        exponent = _digits_to_integer(digits, in_exponent)[1] * np.where(
+            (is_minus & is_next).any(0), -1, 1
+        )
         known += has_e + _count(is_sign & is_next)
         good &= ~has_e | in_exponent.any(axis=0)
     decimals = (end - 1 - _count(is_mark * places)).view(np.int8) * (marks > 0)
-    mantissa, size = _whole(digits, is_digit)
+    mantissa, size = _digits_to_integer(digits, is_digit)
     k = decimals - exponent
     good &= (known + marks == length) & is_digit.any(axis=0) & (decimals >= 0)
     good &= (size < 1e19) & (k >= 0) & (k < len(_POWERS))
@@ -63,7 +65,7 @@ def _count(table: Array) -> Array:
     return np.asarray(np.add.reduce(table.view(np.uint8), axis=0, dtype=np.uint8))
 
 
-def _whole(digits: Array, chosen: Array) -> tuple[Array, Floats]:
+def _digits_to_integer(digits: Array, chosen: Array) -> tuple[Array, Floats]:
     """Return the number that each column's chosen digits spell: modulo 2^64, and roughly."""
     values, scales = digits * chosen, chosen * np.uint8(9) + np.uint8(1)
     for kind in (np.uint8, np.uint16, np.uint32):  # join neighbours: 2, 4 and then 8 digits

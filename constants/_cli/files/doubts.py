@@ -12,7 +12,7 @@ from ..._core.types import Floats, Integers
 from ..._core.warn import warn
 from ...procedures._data.codes import looks_like_codes
 from .column import Column, quoted
-from .labels import Factor, key
+from .labels import CodedLabels, key
 from .layouts import flag_for
 
 _TOTAL = re.compile(
@@ -53,13 +53,13 @@ def refuse_codes(columns: Sequence[Column], values: Sequence[Floats]) -> None:
         )
 
 
-def refuse_total_labels(factor: Factor, column: Column) -> None:
+def refuse_total_labels(factor: CodedLabels, column: Column) -> None:
     """Refuse a group of one row that is called Total, or the like."""
     counts = np.bincount(factor.codes + 1, minlength=len(factor.labels) + 1)[1:]
     for i in np.flatnonzero(counts == 1).tolist():
         if _TOTAL.fullmatch(factor.labels[i]):
             row = column.rows[np.argmax(factor.codes == i)]
-            raise _in_doubt(row, f"is called {quoted(factor.labels[i])}")
+            raise _ambiguity(row, f"is called {quoted(factor.labels[i])}")
 
 
 def refuse_total_rows(beside: Sequence[Column], values: Sequence[Floats], rows: Integers) -> None:
@@ -68,7 +68,7 @@ def refuse_total_rows(beside: Sequence[Column], values: Sequence[Floats], rows: 
         foot = column.cells[-_FOOT:].texts()
         for row, text in zip(column.rows[-_FOOT:].tolist(), foot, strict=True):
             if _TOTAL.fullmatch(text) and foot.count(text) == 1:
-                raise _in_doubt(row, f"is called {quoted(text)}")
+                raise _ambiguity(row, f"is called {quoted(text)}")
     if len(rows) < 4 or not values or any(np.isnan(each[-1]) for each in values):
         return
     above = [each[:-1][~np.isnan(each[:-1])] for each in values]
@@ -84,9 +84,9 @@ def refuse_total_rows(beside: Sequence[Column], values: Sequence[Floats], rows: 
     means = sums / np.array([len(each) for each in above])
     for name, totals in (("sum", sums), ("mean", means)):
         if is_telling[name] and np.allclose(last, totals, rtol=1e-8, atol=0):
-            raise _in_doubt(int(rows[-1]), f"holds the {name} of each column")
+            raise _ambiguity(int(rows[-1]), f"holds the {name} of each column")
     if _are_rounded_means(last, means, above):
-        raise _in_doubt(int(rows[-1]), "holds the mean of each column, rounded")
+        raise _ambiguity(int(rows[-1]), "holds the mean of each column, rounded")
 
 
 def refuse_total_columns(columns: Sequence[Column]) -> None:
@@ -111,7 +111,7 @@ def _has_at_most(places: int, numbers: Floats) -> bool:
         return bool((np.round(numbers, places) == numbers).all())
 
 
-def _in_doubt(row: int, reason: str) -> DomainError:
+def _ambiguity(row: int, reason: str) -> DomainError:
     return DomainError(
         f"row {row} {reason}, and may sum up the others. Give --skip-rows {row} if so, or "
         "--keep-totals if it is data"

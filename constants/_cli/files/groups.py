@@ -15,19 +15,19 @@ from ...procedures._data.inputs import LARGEST
 from . import doubts
 from .column import Column, letters, quoted, row_list
 from .labels import (
-    Factor,
+    CodedLabels,
     crossed,
+    distinct_labels,
     find,
-    in_short,
-    likeness,
+    join_first_few,
+    label_key,
     listed,
     matches,
-    members,
-    read_factor,
-    unite,
+    read_label_column,
+    rows_by_label,
 )
-from .layouts import Layout, Roles
-from .table import Table
+from .layouts import ColumnRoles, Layout
+from .table import InputTable
 
 
 class Groups(NamedTuple):
@@ -42,31 +42,33 @@ class Groups(NamedTuple):
         return [int(np.count_nonzero(~np.isnan(each))) for each in self.values]
 
 
-class Gaps(NamedTuple):
-    """Whether a missing value is `allowed`, the `cure` if not, and whether rows must be whole."""
+class MissingRule(NamedTuple):
+    """Whether a missing value is `allowed`, the `remedy` if not, and whether rows must be whole."""
 
     allowed: bool
-    cure: str
-    in_step: bool = False
+    remedy: str
+    keeps_rows_matched: bool = False
 
 
 def read_groups(
-    table: Table, layout: Layout, roles: Roles, gaps: Gaps, *, add: bool = False
+    table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule, *, add: bool = False
 ) -> Groups:
     """Return the groups. With `add`, `roles.only` may name some that the file does not have."""
     if not layout.values:
         raise DomainError("no column holds numbers")
-    read = {"long": _long, "wide": _wide}.get(layout.kind, _by_rows)
+    read = {"long": _read_long, "wide": _read_wide}.get(layout.kind, _read_rows)
     groups = read(table, layout, roles, gaps)
     if unused := [column for column in layout.unused if column.name or layout.kind != "wide"]:
         names = [column.name or f"{letters(column.place)} (row names)" for column in unused]
         table.notes.append(f"Columns not used: {listed(names)}.")
     elif layout.unused:
         table.notes.append("The first column is taken for row names.")
-    return _chosen(groups, roles.only, add, table.notes) if roles.only else groups
+    return _listed_groups(groups, roles.only, add, table.notes) if roles.only else groups
 
 
-def account(layout: Layout, labels: Sequence[str], sizes: Sequence[Any], noun: str) -> list[str]:
+def describe_reading(
+    layout: Layout, labels: Sequence[str], sizes: Sequence[Any], noun: str
+) -> list[str]:
     """Return the lines that say what was read."""
     source = " and ".join(map(str, layout.group)) or "the order of the rows"
     parts = ", ".join(map(str, layout.values[:3]))
@@ -83,20 +85,22 @@ def account(layout: Layout, labels: Sequence[str], sizes: Sequence[Any], noun: s
     return [
         f"Layout: {layout.kind}, with {how}{block}.",
         f"{len(labels):,} {noun}{'s' * (len(labels) != 1)}, {sum(sizes):,.0f} observations: "
-        f"{in_short(counts, len(labels))}.",
+        f"{join_first_few(counts, len(labels))}.",
     ]
 
 
-def read_labels(table: Table, columns: Sequence[Column], roles: Roles, gaps: Gaps) -> Factor:
+def read_labels(
+    table: InputTable, columns: Sequence[Column], roles: ColumnRoles, gaps: MissingRule
+) -> CodedLabels:
     """Return the labels in some columns, crossed. A row without one is refused, or reported."""
-    factors = [read_factor(column, roles.labels) for column in columns]
+    factors = [read_label_column(column, roles.labels) for column in columns]
     for column, factor in zip(columns, factors, strict=True):
         if not roles.keep_totals:
             doubts.refuse_total_labels(factor, column)
-        if (lacking := factor.codes < 0).any() and not (gaps.allowed and gaps.cure):
+        if (lacking := factor.codes < 0).any() and not (gaps.allowed and gaps.remedy):
             raise DomainError(
                 f"{column.cite(int(lacking.argmax()))}, and each row needs a label. Fill it in, or "
-                f"give --skip-rows {column.rows[lacking.argmax()]}{gaps.cure}"
+                f"give --skip-rows {column.rows[lacking.argmax()]}{gaps.remedy}"
             )
         if lacking.any():
             table.notes.append(
@@ -105,7 +109,7 @@ def read_labels(table: Table, columns: Sequence[Column], roles: Roles, gaps: Gap
     return crossed(factors)
 
 
-def _long(table: Table, layout: Layout, roles: Roles, gaps: Gaps) -> Groups:
+def _read_long(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule) -> Groups:
     column = layout.values[0]
     labels, codes = read_labels(table, layout.group, roles, gaps)
     values = _numbers(table, layout.values)[0]
@@ -114,22 +118,24 @@ def _long(table: Table, layout: Layout, roles: Roles, gaps: Gaps) -> Groups:
     wanted = np.ones(len(labels) + 1, dtype=bool)
     if roles.only:
         wanted[:] = False
-        wanted[[i for name in roles.only for i in matches(name, labels, likeness)]] = True
-    _missing(table, column, np.isnan(values) & wanted[codes] & (codes >= 0), gaps)
-    places = members(codes, len(labels))
+        wanted[[i for name in roles.only for i in matches(name, labels, label_key)]] = True
+    _report_missing(table, column, np.isnan(values) & wanted[codes] & (codes >= 0), gaps)
+    places = rows_by_label(codes, len(labels))
     return Groups(labels, [values[own] for own in places], places)
 
 
-def _wide(table: Table, layout: Layout, roles: Roles, gaps: Gaps) -> Groups:
+def _read_wide(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule) -> Groups:
     columns = layout.values
     names = [column.name or letters(column.place) for column in columns]
-    labels, codes = unite(names, roles.labels, lambda i: f"column {letters(columns[i].place)}")
+    labels, codes = distinct_labels(
+        names, roles.labels, lambda i: f"column {letters(columns[i].place)}"
+    )
     if len(labels) < len(columns) and roles.labels != "merge":
         twice = labels[int(np.bincount(codes).argmax())]
         raise DomainError(
             f"two columns are named {quoted(twice)}. Rename one, or join them by --labels merge"
         )
-    wanted = {i for name in roles.only for i in matches(name, labels, likeness)}
+    wanted = {i for name in roles.only for i in matches(name, labels, label_key)}
     kept = [i for i, code in enumerate(codes.tolist()) if code in wanted or not roles.only]
     used = [columns[i] for i in kept]
     advice = "; if that column holds labels, give --group" * layout.is_guess
@@ -146,8 +152,8 @@ def _wide(table: Table, layout: Layout, roles: Roles, gaps: Gaps) -> Groups:
     places = np.arange(len(table.rows))
     for code, column, values in zip(codes[kept].tolist(), used, numbers, strict=True):
         is_gap = np.isnan(values)
-        end = len(values) if gaps.in_step else _end(is_gap)
-        _missing(table, column, is_gap[:end], gaps)
+        end = len(values) if gaps.keeps_rows_matched else _unpadded_length(is_gap)
+        _report_missing(table, column, is_gap[:end], gaps)
         if len(padding := end + np.flatnonzero(column.filled[end:])):
             warn(
                 f"{column.cite(int(padding[0]))}, which is taken for the end of a shorter column "
@@ -158,7 +164,7 @@ def _wide(table: Table, layout: Layout, roles: Roles, gaps: Gaps) -> Groups:
     return groups
 
 
-def _by_rows(table: Table, layout: Layout, roles: Roles, gaps: Gaps) -> Groups:
+def _read_rows(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule) -> Groups:
     """Read a row for each group: of its observations, or of its statistics."""
     count = len(table.rows)
     labels, codes = [str(n + 1) for n in range(count)], np.arange(count)
@@ -179,19 +185,19 @@ def _by_rows(table: Table, layout: Layout, roles: Roles, gaps: Gaps) -> Groups:
     ends = [len(layout.values)] * count
     if layout.kind == "summary":
         is_gap[:, 1] &= numbers[:, 2] != 1  # one observation has no spread
-        gaps = Gaps(False, "")
-    elif not gaps.in_step:
-        ends = [_end(row) for row in is_gap]
+        gaps = MissingRule(False, "")
+    elif not gaps.keeps_rows_matched:
+        ends = [_unpadded_length(row) for row in is_gap]
         is_filled = np.column_stack([column.filled for column in layout.values])
         is_gap &= is_filled | (np.arange(len(layout.values)) < np.array(ends)[:, None])
     for column, own in zip(layout.values, is_gap.T, strict=True):
-        _missing(table, column, own, gaps)
+        _report_missing(table, column, own, gaps)
     return Groups(
         labels, [numbers[i, : ends[i]] for i in rows], [rows[[n]] for n in range(len(rows))]
     )
 
 
-def _numbers(table: Table, columns: Sequence[Column], advice: str = "") -> list[Floats]:
+def _numbers(table: InputTable, columns: Sequence[Column], advice: str = "") -> list[Floats]:
     numerals = table.numerals(columns)
     numbers = [numerals.column(column, advice) for column in columns]
     for column, values in zip(columns, numbers, strict=True):
@@ -200,12 +206,12 @@ def _numbers(table: Table, columns: Sequence[Column], advice: str = "") -> list[
     return numbers
 
 
-def _end(is_gap: Flags) -> int:
+def _unpadded_length(is_gap: Flags) -> int:
     """Return where a ragged column's padding starts."""
     return 0 if is_gap.all() else len(is_gap) - int(is_gap[::-1].argmin())
 
 
-def _missing(table: Table, column: Column, is_gap: Flags, gaps: Gaps) -> None:
+def _report_missing(table: InputTable, column: Column, is_gap: Flags, gaps: MissingRule) -> None:
     if not len(places := np.flatnonzero(is_gap)):
         return
     rows = column.rows[places]
@@ -213,16 +219,16 @@ def _missing(table: Table, column: Column, is_gap: Flags, gaps: Gaps) -> None:
         others = f" ({row_list(rows)} lack one)" * (len(rows) > 1)
         raise DomainError(
             f"{column.cite(int(places[0]))}, where a number is needed{others}. Fill it in, or give "
-            f"--skip-rows {rows[0]}{gaps.cure}"
+            f"--skip-rows {rows[0]}{gaps.remedy}"
         )
     table.notes.append(f"Left out for no value in {column}: {row_list(rows)}.")
 
 
-def _chosen(groups: Groups, only: Sequence[str], add: bool, notes: list[str]) -> Groups:
+def _listed_groups(groups: Groups, only: Sequence[str], add: bool, notes: list[str]) -> Groups:
     """Return the groups that a flag lists, in its order."""
     chosen = Groups([], [], [])
     for name in only:
-        if add and not matches(name, groups.labels, likeness):
+        if add and not matches(name, groups.labels, label_key):
             own: Any = name, np.empty(0), np.empty(0, np.intp)
         else:
             place = find("each name in the list", name, groups.labels, "groups")

@@ -31,7 +31,7 @@ class Row(NamedTuple):
         return f"row {self.number} ({quoted(' '.join(self.cells.values()))})"
 
 
-class Head:
+class HeaderFinder:
     """The first filled rows of a file. A column is numeric if most of its cells are numbers."""
 
     def __init__(self, rows: list[Row]) -> None:
@@ -113,7 +113,7 @@ class Head:
                 if width <= rival[0] + 1 and not known and self._is_faulty_data(i, best):
                     continue
                 if width == rival[0]:
-                    self._warn_of_rival(best, i, is_better=score(i) > rival)
+                    self._warn_of_other_header(best, i, is_better=score(i) > rival)
             best = i
         return best
 
@@ -151,15 +151,15 @@ class Head:
         """Say whether a row under a header is data with a fault, as "A, #DIV/0!" is."""
         if self.rows[i].number - self.rows[header].number > i - header:
             return False  # an empty row parts them
-        spoilt = (self.rows[i].cells[j] for j in self._words[i])
-        is_spoilt = all(re.match(r"[-+#<>~(=$]|\d", text) for text in spoilt)
+        faulty = (self.rows[i].cells[j] for j in self._words[i])
+        is_faulty = all(re.match(r"[-+#<>~(=$]|\d", text) for text in faulty)
         numbers = len(self._numbers[i] & self._numeric)
         is_mixed = numbers >= max(len(self._numbers[header]), 1)
         is_among_data = self._is_data(i - 1) and self._width(i) <= self._width(i - 1)
         may_be_header = self.rows[header].cells[min(self.rows[header].cells)][-1] != ":"
-        return may_be_header and (is_spoilt or is_mixed or is_among_data)
+        return may_be_header and (is_faulty or is_mixed or is_among_data)
 
-    def _warn_of_rival(self, above: int, chosen: int, is_better: bool) -> None:
+    def _warn_of_other_header(self, above: int, chosen: int, is_better: bool) -> None:
         """Warn if the row above could as well be the header, or has numbers of its own."""
         title, header = self.rows[above], self.rows[chosen]
         is_alike = title.number + 1 == header.number and not is_better

@@ -24,7 +24,7 @@ _GOLDEN, _SLOT_BITS = np.uint64(0x9E3779B97F4A7C15), 14  # 2^64 / φ, for Fibona
 _WHOLE = re.compile(r"(?<=\d)[.,]0+$")
 
 
-class Factor(NamedTuple):
+class CodedLabels(NamedTuple):
     """Distinct labels in order of appearance, and each row's position among them, or -1."""
 
     labels: list[str]
@@ -36,7 +36,7 @@ def key(name: str) -> str:
     return re.sub(r"[\s_.\-]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
-def likeness(label: str) -> str:
+def label_key(label: str) -> str:
     """Return what labels share if they differ only as two typings of one label do."""
     folded = "".join(unicodedata.normalize("NFKC", label).casefold().split())
     return _WHOLE.sub("", folded).removesuffix(".")
@@ -44,10 +44,10 @@ def likeness(label: str) -> str:
 
 def listed(names: Sequence[str]) -> str:
     """Return the first few names, for a message."""
-    return in_short([quoted(name) for name in names[:_SHOWN]], len(names))
+    return join_first_few([quoted(name) for name in names[:_SHOWN]], len(names))
 
 
-def in_short(items: Sequence[str], count: int) -> str:
+def join_first_few(items: Sequence[str], count: int) -> str:
     """Join the first few of so many items."""
     return ", ".join(items[:_SHOWN]) + (f" and {count - _SHOWN:,} more" if count > _SHOWN else "")
 
@@ -61,7 +61,7 @@ def matches(name: str, names: Sequence[str], loosely: Callable[[str], str] = key
 
 def find(flag: str, name: str, names: Sequence[str], kind: str) -> int:
     """Return the place of the one column, sheet or group that a flag names."""
-    found = matches(name, names, likeness if kind in ("groups", "labels") else key)
+    found = matches(name, names, label_key if kind in ("groups", "labels") else key)
     if len(found) > 1:
         raise DomainError(f"{flag} {quoted(name)} fits {len(found)} {kind}; rename all but one")
     if not found:
@@ -69,22 +69,24 @@ def find(flag: str, name: str, names: Sequence[str], kind: str) -> int:
     return found[0]
 
 
-def read_factor(column: Column, policy: str | None) -> Factor:
+def read_label_column(column: Column, policy: str | None) -> CodedLabels:
     """Return the labels of a column."""
     seen: dict[bytes, int] = defaultdict(itertools.count().__next__)
     codes = np.empty(len(column.cells), np.intp)
     for where, block in column.cells.blocks():
-        twins = _earlier_twins(block)
-        new = np.flatnonzero(twins == np.arange(len(block)))
+        equals = _first_equal_cells(block)
+        new = np.flatnonzero(equals == np.arange(len(block)))
         own = codes[where]
         own[new] = [seen[raw] for raw in block[new].tolist()]
-        own[:] = own[twins]
+        own[:] = own[equals]
     texts = [column.cells.decoded(raw) for raw in seen]
-    labels, places = unite(texts, policy, lambda i: f"row {column.rows[np.argmax(codes == i)]}")
-    return Factor(labels, places[codes])
+    labels, places = distinct_labels(
+        texts, policy, lambda i: f"row {column.rows[np.argmax(codes == i)]}"
+    )
+    return CodedLabels(labels, places[codes])
 
 
-def _earlier_twins(block: np.ndarray[Any, Any]) -> Integers:
+def _first_equal_cells(block: np.ndarray[Any, Any]) -> Integers:
     """Return for each cell the first that equals it, or itself if their hash is another's too."""
     own = np.arange(len(block))
     if block.dtype == object:
@@ -96,13 +98,15 @@ def _earlier_twins(block: np.ndarray[Any, Any]) -> Integers:
     slots = (hashes >> (64 - _SLOT_BITS)).astype(np.intp)
     firsts = np.full(1 << _SLOT_BITS, len(block))
     np.minimum.at(firsts, slots, own)
-    twins: Integers = firsts[slots]
+    equals: Integers = firsts[slots]
     for word in words:
-        twins = np.where(word[twins] == word, twins, own)
-    return twins
+        equals = np.where(word[equals] == word, equals, own)
+    return equals
 
 
-def unite(texts: Sequence[str], policy: str | None, where: Callable[[int], str]) -> Factor:
+def distinct_labels(
+    texts: Sequence[str], policy: str | None, where: Callable[[int], str]
+) -> CodedLabels:
     """Return the distinct labels among texts. Those that are nearly alike need a policy."""
     labels: list[str] = []
     places = np.full(len(texts), -1)
@@ -113,7 +117,7 @@ def unite(texts: Sequence[str], policy: str | None, where: Callable[[int], str])
         if not (label := text.strip(BLANK)):
             continue
         first, spelling = known.setdefault(
-            text if policy == "exact" else likeness(label), (i, text)
+            text if policy == "exact" else label_key(label), (i, text)
         )
         if first == i:
             labels.append(text if policy == "exact" else label)
@@ -131,17 +135,17 @@ def unite(texts: Sequence[str], policy: str | None, where: Callable[[int], str])
             f"{padded} differ only in the spaces around them, and are taken as one. "
             "--labels exact keeps them apart, and --labels merge ends this warning"
         )
-    return Factor(labels, places)
+    return CodedLabels(labels, places)
 
 
-def members(codes: Integers, count: int) -> list[Integers]:
+def rows_by_label(codes: Integers, count: int) -> list[Integers]:
     """Return the rows that have each of so many labels."""
     # NumPy sorts small integers by radix, in linear time.
     order = np.argsort((codes + 1).astype(np.min_scalar_type(count)), kind="stable")
     return np.split(order, np.cumsum(np.bincount(codes + 1, minlength=count + 1)))[1:-1]
 
 
-def crossed(factors: Sequence[Factor]) -> Factor:
+def crossed(factors: Sequence[CodedLabels]) -> CodedLabels:
     """Return the combinations of several factors, in order of appearance."""
     if len(factors) == 1:
         return factors[0]
@@ -152,4 +156,4 @@ def crossed(factors: Sequence[Factor]) -> Factor:
     codes[known] = np.argsort(order)[inverse.ravel()]
     parts = [[f.labels[i] for f, i in zip(factors, row, strict=True)] for row in rows[order]]
     labels = [":".join(each) for each in parts]
-    return Factor(labels if len({*labels}) == len(labels) else list(map(str, parts)), codes)
+    return CodedLabels(labels if len({*labels}) == len(labels) else list(map(str, parts)), codes)

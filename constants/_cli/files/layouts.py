@@ -11,7 +11,7 @@ from ..._core.errors import DomainError
 from .column import Column, quoted
 from .labels import key, listed, matches
 from .numerals import is_missing, looks_numeric
-from .table import Table
+from .table import InputTable
 
 LAYOUTS = ("long", "wide", "rows", "summary")
 
@@ -35,7 +35,7 @@ _STATISTICS = {
 USUAL_NAMES = frozenset({"group", "system", "treatment", "value", "replication", "mean", "sd", "n"})
 
 
-class Roles(NamedTuple):
+class ColumnRoles(NamedTuple):
     """What the flags say of the columns, and of the labels and the rows in them."""
 
     layout: str | None = None
@@ -72,7 +72,7 @@ class Layout(NamedTuple):
     is_guess: bool = False
 
 
-def find_layout(table: Table, roles: Roles, *, one_group: bool = False) -> Layout:
+def find_layout(table: InputTable, roles: ColumnRoles, *, one_group: bool = False) -> Layout:
     """Return the layout that the flags give, or else the one that the columns allow."""
     group = [table.find("--group", name) for name in roles.group]
     value = None if roles.value is None else table.find("--value", roles.value)
@@ -82,7 +82,9 @@ def find_layout(table: Table, roles: Roles, *, one_group: bool = False) -> Layou
         raise DomainError("--group, --value and the column of blocks must all differ")
     free = [column for column in table.columns if column not in named]
 
-    def laid(kind: str, group: list[Column], values: list[Column], **rest: str | bool) -> Layout:
+    def layout_of(
+        kind: str, group: list[Column], values: list[Column], **rest: str | bool
+    ) -> Layout:
         used = {*group, *values}
         unused = [column for column in free if column not in used]
         return Layout(kind, group, values, block, unused, **rest)  # type: ignore[arg-type]
@@ -90,29 +92,29 @@ def find_layout(table: Table, roles: Roles, *, one_group: bool = False) -> Layou
     if roles.layout in (None, "summary") and not value and (found := _summary(table, free, roles)):
         spread, statistics = found
         group = group or _row_labels([column for column in free if column not in statistics])
-        return laid("summary", group, statistics, spread=spread)
+        return layout_of("summary", group, statistics, spread=spread)
     if roles.layout in ("wide", "rows", "summary") and (
         value or (group and roles.layout == "wide")
     ):
         raise DomainError(f"--layout {roles.layout} takes no {'--value' if value else '--group'}")
 
-    data = [column for column in free if not _is_aside(column, free)] or free
+    data = [column for column in free if not _is_counter_or_note(column, free)] or free
     is_text = {column: _is_text(column) for column in data}
     texts, numbers = ([c for c in data if is_text[c] is kind] for kind in (True, False))
     if roles.layout == "rows":
         group = group or _row_labels(free)
-        return laid("rows", group, [column for column in numbers if column not in group])
+        return layout_of("rows", group, [column for column in numbers if column not in group])
     is_long = bool(group or value) or roles.layout == "long"
     if roles.layout == "wide" or (not is_long and _is_wide(texts, numbers, roles, one_group)):
         # A spoilt column is a group too, so that its first fault is named.
         numbers += [c for c in texts if c is not free[0] and any(map(looks_numeric, c.sample))]
         wanted = {i for name in roles.only for i in matches(name, [c.name for c in free])}
         columns = sorted({*numbers, *(free[i] for i in wanted)}, key=lambda column: column.place)
-        return laid("wide", [], columns, is_guess=roles.layout is None and not roles.only)
+        return layout_of("wide", [], columns, is_guess=roles.layout is None and not roles.only)
     if value and one_group and not group:
-        return laid("wide", [], [value])
-    group = group or [_group(texts, numbers, bool(value))]
-    return laid("long", group, [value or _value([c for c in data if c not in group])])
+        return layout_of("wide", [], [value])
+    group = group or [_group_column(texts, numbers, bool(value))]
+    return layout_of("long", group, [value or _value_column([c for c in data if c not in group])])
 
 
 def _is_text(column: Column) -> bool:
@@ -133,7 +135,7 @@ def _repeats(column: Column) -> bool:
     return len({*column.sample}) < len(column.sample)
 
 
-def _is_aside(column: Column, columns: list[Column]) -> bool:
+def _is_counter_or_note(column: Column, columns: list[Column]) -> bool:
     """Say whether a column only numbers the rows, or remarks on them."""
     name, others = key(column.name), (each for each in columns if each is not column)
     if not name:  # row names, unless they come again as only labels would
@@ -149,7 +151,9 @@ def _is_aside(column: Column, columns: list[Column]) -> bool:
     return (is_whole or _is_text(column)) and (not _repeats(column) or any(map(_is_text, others)))
 
 
-def _is_wide(texts: list[Column], numbers: list[Column], roles: Roles, one_group: bool) -> bool:
+def _is_wide(
+    texts: list[Column], numbers: list[Column], roles: ColumnRoles, one_group: bool
+) -> bool:
     """Say whether each numeric column is a group: so it is, if no text can be the groups."""
     if any(_GROUP.fullmatch(key(column.name)) for column in texts):
         return False
@@ -158,7 +162,7 @@ def _is_wide(texts: list[Column], numbers: list[Column], roles: Roles, one_group
     return not any(_repeats(column) and len({*column.sample}) > 1 for column in texts)
 
 
-def _group(texts: list[Column], numbers: list[Column], has_value: bool) -> Column:
+def _group_column(texts: list[Column], numbers: list[Column], has_value: bool) -> Column:
     """Return the one column that can hold the labels."""
     candidates = texts or (numbers if has_value else [])
     for is_likelier in (_repeats, lambda column: len({*column.sample}) > 1):
@@ -169,14 +173,14 @@ def _group(texts: list[Column], numbers: list[Column], has_value: bool) -> Colum
     if not texts + numbers:
         raise DomainError("the file has no column left for the labels of the groups")
     if not numbers and not has_value:
-        _value(texts[-1:])
+        _value_column(texts[-1:])
     raise DomainError(
         f"the groups could be in any of the columns {_names(candidates or numbers)}; give --group"
         f"{', and --where if only some rows are wanted' * bool(texts)}"
     )
 
 
-def _value(columns: list[Column]) -> Column:
+def _value_column(columns: list[Column]) -> Column:
     """Return the one column that can hold the observations."""
     numbers = [column for column in columns if not _is_text(column)]
     for is_likelier in (lambda c: c.sample, lambda c: _VALUE.fullmatch(key(c.name))):
@@ -197,7 +201,9 @@ def _value(columns: list[Column]) -> Column:
     )
 
 
-def _summary(table: Table, free: list[Column], roles: Roles) -> tuple[str, list[Column]] | None:
+def _summary(
+    table: InputTable, free: list[Column], roles: ColumnRoles
+) -> tuple[str, list[Column]] | None:
     """Return the kind of spread, and the columns of the mean, the spread and the size."""
     flagged = {name: getattr(roles, f"{name}_column", None) for name in _STATISTICS}
     found = {}

@@ -33,12 +33,12 @@ _NUMBER = {
     )
     for mark, other in _OTHER.items()
 }
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LONGEST = 400  # characters; the largest double has 309 digits
 _EVIDENCE = 300  # cells with each mark that are examined in each column
 _SEARCHED = 50_000  # rows in which they are sought; a later cell that disagrees is refused
 # For each mark, a table for bytes.translate that spoils whatever is not part of a plain number.
-_SIEVES = {
+_NUMBER_FILTERS = {
     mark: bytes(
         ord(".") if chr(code) == mark else code if chr(code) in "0123456789+-eE \0" else ord("?")
         for code in range(256)
@@ -57,7 +57,7 @@ def is_missing(text: str) -> bool:
     return text.lower() in MISSING
 
 
-class Numerals:
+class NumberFormat:
     """The way that some columns write numbers: as `--decimal` says, or as their cells show."""
 
     def __init__(self, columns: Sequence[Column], given: str | None, separator: str) -> None:
@@ -95,8 +95,8 @@ class Numerals:
                 f"{column.cite(i)}, but numbers are read with a decimal {_NAMES[self.mark]} here. "
                 f"Write them all one way, or give --decimal {_NAMES[marks]}"
             )
-        if not self._is_sure and _OTHER[self.mark] in plain and _EITHER_WAY.fullmatch(plain):
-            raise DomainError(_in_doubt(column, i))
+        if not self._is_sure and _OTHER[self.mark] in plain and _AMBIGUOUS.fullmatch(plain):
+            raise DomainError(_ambiguity(column, i))
         plain = plain.replace(_OTHER[self.mark], "").replace(" ", "").replace(",", ".")
         if math.isinf(float(plain)):
             raise DomainError(f"{column.cite(i)}, which is too large a number")
@@ -110,10 +110,12 @@ class Numerals:
             block = np.strings.strip(block).astype(block.dtype)
         values = decimals.parse(block, self.mark)
         if len(rest := np.flatnonzero(np.isnan(values))):  # huge or tiny, perhaps
-            sieved = np.frombuffer(block[rest].tobytes().translate(_SIEVES[self.mark]), block.dtype)
-            good = np.strings.find(sieved, b"?") < 0
+            filtered = np.frombuffer(
+                block[rest].tobytes().translate(_NUMBER_FILTERS[self.mark]), block.dtype
+            )
+            good = np.strings.find(filtered, b"?") < 0
             with contextlib.suppress(ValueError), np.errstate(over="ignore"):  # as for "1 000"
-                values[rest[good]] = sieved[good].astype(float)
+                values[rest[good]] = filtered[good].astype(float)
         return values
 
     def _infer(self, columns: Sequence[Column], separator: str) -> None:
@@ -121,7 +123,7 @@ class Numerals:
         doubts: dict[str, tuple[Column, int]] = {}
         for column in columns:
             for mark in _OTHER:
-                for i, text in islice(_holding(column, mark), _EVIDENCE):
+                for i, text in islice(_cells_with_mark(column, mark), _EVIDENCE):
                     marks = _marks_of(text)
                     if len(marks) == 1:
                         proofs.setdefault(marks, (column, i))
@@ -143,8 +145,8 @@ class Numerals:
             self.mark = "," if "," in doubts else "."
             whole = (x for column in columns for x in column.sample if x.isdecimal())
             if self.mark == "." and any(len(text) == 3 for text in whole):  # 987 beside 1.234
-                raise DomainError(_in_doubt(*doubts["."]))
-            warn(f"{_in_doubt(*doubts[self.mark])}. It is read as a decimal {_NAMES[self.mark]}")
+                raise DomainError(_ambiguity(*doubts["."]))
+            warn(f"{_ambiguity(*doubts[self.mark])}. It is read as a decimal {_NAMES[self.mark]}")
 
 
 def _marks_of(text: str) -> str:
@@ -155,7 +157,7 @@ def _marks_of(text: str) -> str:
     return "." * bool(_NUMBER["."].fullmatch(plain)) + "," * bool(_NUMBER[","].fullmatch(plain))
 
 
-def _holding(column: Column, mark: str) -> Iterator[tuple[int, str]]:
+def _cells_with_mark(column: Column, mark: str) -> Iterator[tuple[int, str]]:
     """Yield the position and the text of the first cells that hold a mark."""
     for where, block in column.cells[:_SEARCHED].blocks():
         if block.dtype == object or mark.encode() in block.tobytes():
@@ -164,7 +166,7 @@ def _holding(column: Column, mark: str) -> Iterator[tuple[int, str]]:
                     yield i, raw.decode().strip(BLANK)
 
 
-def _in_doubt(column: Column, i: int) -> str:
+def _ambiguity(column: Column, i: int) -> str:
     return (
         f"{column.cite(i)}, where the mark could part thousands or decimals; "
         "--decimal point or --decimal comma says which mark is the decimal one"

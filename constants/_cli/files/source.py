@@ -26,7 +26,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_FOREIGN = {
+_OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"%PDF-": "a PDF; copy its table into a text file",
@@ -63,17 +63,17 @@ def read_bytes(path: str) -> bytes:
     """Return what a file holds, or standard input if the path is "-"."""
     try:
         if path == "-":
-            return _bounded(sys.stdin.buffer, 0)
+            return _read_within_limit(sys.stdin.buffer, 0)
         limit_size(size := os.stat(path).st_size)
         with open(path, "rb") as file:
-            return _bounded(file, size)
+            return _read_within_limit(file, size)
     except OSError as error:
         raise DomainError(f"{path!r} cannot be read: {error.strerror}") from None
 
 
 def as_utf8(data: bytes, encoding: str | None) -> bytes:
     """Return the text in UTF-8 with no mark. A mark outranks `encoding`, and a guess is told."""
-    for start, kind in _FOREIGN.items():
+    for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise DomainError(f"the file is {kind}")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
@@ -94,7 +94,7 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
     return as_utf8(data, encoding)
 
 
-def _bounded(file: BinaryIO, size: int) -> bytes:
+def _read_within_limit(file: BinaryIO, size: int) -> bytes:
     pieces, total = [], 0
     while piece := file.read(max(size - total, 1 << 20)):  # a pipe's size is given as 0
         limit_size(total := total + len(piece))

@@ -15,9 +15,9 @@ from ..._core.types import Integers
 from .column import Column, letters, quoted, row_list
 from .delimited import SEPARATORS, read_delimited
 from .grid import Grid
-from .header import Head, Row
-from .labels import find, matches, read_factor
-from .numerals import Numerals, looks_numeric
+from .header import HeaderFinder, Row
+from .labels import find, matches, read_label_column
+from .numerals import NumberFormat, looks_numeric
 from .source import FileLimitError, as_utf8, limit_cells
 
 MAX_COLUMNS = 16_384  # as in a spreadsheet
@@ -27,7 +27,7 @@ _HEAD_ROWS, _HEAD_CELLS = 100, 100_000
 _UNNAMED = re.compile(r"Unnamed: 0|\.\.\.1")
 
 
-class Form(NamedTuple):
+class ReadOptions(NamedTuple):
     """What the flags say of a file. None leaves it to the file to show."""
 
     sheet: str | None = None
@@ -40,7 +40,7 @@ class Form(NamedTuple):
 
 
 @dataclass
-class Table:
+class InputTable:
     """The columns that have a name or a cell. `notes` says how they were found."""
 
     columns: list[Column]
@@ -65,7 +65,7 @@ class Table:
                 f"--where must be COLUMN=LABEL, for one of several columns; got {condition!r}"
             )
         column = self.find("--where", name.strip())
-        labels, codes = read_factor(column, "merge")
+        labels, codes = read_label_column(column, "merge")
         kept = codes == find("--where", label.strip(), labels, "labels")
         self.notes.append(
             f"Left out by --where: {np.count_nonzero(~kept):,} of {len(kept):,} rows."
@@ -74,31 +74,35 @@ class Table:
         others = (each for each in self.columns if each is not column)
         self.columns = [replace(each, cells=each.cells[kept], rows=self.rows) for each in others]
 
-    def numerals(self, columns: Sequence[Column]) -> Numerals:
+    def numerals(self, columns: Sequence[Column]) -> NumberFormat:
         """Return the reader of the numbers in these columns."""
-        numerals = Numerals(columns, self.decimal, self.separator)
+        numerals = NumberFormat(columns, self.decimal, self.separator)
         if numerals.mark == ",":
             self.notes.append("Decimal commas.")
         return numerals
 
 
 def read_table(
-    data: bytes, form: Form, expected: Collection[str] = (), *, names_may_be_numbers: bool = False
-) -> Table:
+    data: bytes,
+    options: ReadOptions,
+    expected: Collection[str] = (),
+    *,
+    names_may_be_numbers: bool = False,
+) -> InputTable:
     """Return the table in a file. `expected` holds the keys of names that its header may have."""
-    grid, notes = _grid(data, form)
+    grid, notes = _grid(data, options)
     filled = grid.cells.filled()
     is_used = np.ones(len(grid), dtype=bool)
     if not filled.all():
         is_used = np.logical_or.reduceat(filled, grid.firsts[:-1])
-    skipped = [n for n in form.skip_rows if n <= len(grid) and is_used[n - 1]]
+    skipped = [n for n in options.skip_rows if n <= len(grid) and is_used[n - 1]]
     if skipped:
         is_used[np.array(skipped) - 1] = False
         notes.append(f"Left out by --skip-rows: {row_list(skipped)}.")
     rows = np.flatnonzero(is_used) + 1
     if not len(rows):
         raise DomainError("the file is empty")
-    header, rows = _header(grid, rows, form, expected, names_may_be_numbers, notes)
+    header, rows = _header(grid, rows, options, expected, names_may_be_numbers, notes)
 
     firsts = grid.firsts[rows - 1]
     counts = grid.firsts[rows] - firsts
@@ -118,21 +122,21 @@ def read_table(
             f"row {rows[counts.argmin()]} has {counts.min()} cells, where others have {width}, and "
             "spaces do not show which are empty. Write - in each gap, or give --separator"
         )
-    table = Table(columns, rows, notes, form.decimal, grid.separator)
-    for condition in form.where:
+    table = InputTable(columns, rows, notes, options.decimal, grid.separator)
+    for condition in options.where:
         table.keep(condition)
     return table
 
 
-def _grid(data: bytes, form: Form) -> tuple[Grid, list[str]]:
+def _grid(data: bytes, options: ReadOptions) -> tuple[Grid, list[str]]:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         from .workbook import read_workbook
 
-        grid, title = read_workbook(data, form.sheet, form.decimal)
+        grid, title = read_workbook(data, options.sheet, options.decimal)
         return grid, [f"Sheet {quoted(title)}."]
-    if form.sheet is not None:
+    if options.sheet is not None:
         raise DomainError("--sheet is for an xlsx workbook, and this file is not one")
-    return read_delimited(as_utf8(data, form.encoding), form.separator, form.decimal), []
+    return read_delimited(as_utf8(data, options.encoding), options.separator, options.decimal), []
 
 
 def _limit_columns(count: int) -> None:
@@ -148,35 +152,35 @@ def _row(grid: Grid, number: int) -> Row:
 def _header(
     grid: Grid,
     rows: Integers,
-    form: Form,
+    options: ReadOptions,
     expected: Collection[str],
     may_be_numbers: bool,
     notes: list[str],
 ) -> tuple[Row, Integers]:
     """Return the header, which is empty if there is none, and the rows of data."""
-    if form.header_row:
-        if form.header_row not in rows:
+    if options.header_row:
+        if options.header_row not in rows:
             raise DomainError(
-                f"--header-row must be a row that is not empty; got {form.header_row}"
+                f"--header-row must be a row that is not empty; got {options.header_row}"
             )
-        near = rows[rows >= form.header_row][:_HEAD_ROWS]
+        near = rows[rows >= options.header_row][:_HEAD_ROWS]
     else:
         near = rows[:_HEAD_ROWS]
     cells = np.cumsum(grid.firsts[near] - grid.firsts[near - 1])
     read = (_row(grid, number) for number in near[cells <= _HEAD_CELLS].tolist() or [int(near[0])])
-    head = Head([row for row in read if row.cells])
+    head = HeaderFinder([row for row in read if row.cells])
     if not head.rows:
         raise DomainError("the file is empty")
-    if form.header_row is None:
+    if options.header_row is None:
         header = head.header(expected, may_be_numbers)
     else:
-        header = head.rows[0] if form.header_row else None
+        header = head.rows[0] if options.header_row else None
 
     if header is None:
         notes.append("No header: the columns are A, B and so on.")
         # Only lone words can be a title. Anything else is data, and is judged as such.
         start = next((row for row in head.rows if len(row.cells) > 1), head.rows[0]).number
-        header = Row(0 if form.header_row == 0 else start - 1, {})
+        header = Row(0 if options.header_row == 0 else start - 1, {})
     if len(above := rows[rows < header.number + (not header.cells)]):
         text = quoted(" ".join(_row(grid, int(above[0])).cells.values()))
         notes.append(f"Left out as a title: {row_list(above)}, starting {text}.")
@@ -206,10 +210,12 @@ def _names(header: Row, columns: list[Column], counts: Integers, separator: str)
             and (column is not used[0] or column.place > min(names or [0]))
         ):
             name = next((k for k, each in SEPARATORS.items() if each == separator), "separator")
-            cure = f"If a {name} belongs in the cell before, quote that cell, or give --separator; "
+            remedy = (
+                f"If a {name} belongs in the cell before, quote that cell, or give --separator; "
+            )
             raise DomainError(
                 f"{column.cite(int(column.filled.argmax()))}, but the header in row "
-                f"{header.number} has no name for that column. {cure * bool(separator)}"
+                f"{header.number} has no name for that column. {remedy * bool(separator)}"
                 f"{'otherwise n' if separator else 'N'}ame the column, or give --header-row"
             )
     return names
@@ -224,3 +230,6 @@ def _is_row_names(columns: list[Column], named: int) -> bool:
     could_be_decimals = all(text.isdecimal() for text in last.sample)
     is_quoted = first.cells.data[first.cells.starts[0] - 1] == ord('"')
     return named > 1 and len({*texts}) == len(texts) and (is_quoted or not could_be_decimals)
+
+
+Table = InputTable  # the name that typed.py imports
