@@ -7,12 +7,15 @@ import time
 import tracemalloc
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
+import openpyxl
 import pandas as pd
 from timing import duration, table
 
 from constants._cli import commands
+from constants._cli.files import decimals
 from constants._cli.files.source import MAX_BYTES
 from constants.procedures import Experiment, rinott
 
@@ -46,10 +49,10 @@ def compare(path, words="compare tukey-kramer"):
             return stop.code
 
 
-def seconds(*calls):
-    """Return the least processor time of each call. They take turns, five times."""
+def seconds(*calls, rounds=5):
+    """Return the least processor time of each call. They take turns."""
     times = [[] for _ in calls]
-    for call, own in 5 * list(zip(calls, times, strict=True)):
+    for call, own in rounds * list(zip(calls, times, strict=True)):
         start = time.process_time()
         call()
         own.append(time.process_time() - start)
@@ -79,6 +82,44 @@ def journal_row(path):
     return row("A journal, by `select`", times, theirs, peaks)
 
 
+def workbook_line(path):
+    """Measure a workbook of 200,000 rows, beside openpyxl's reading alone."""
+    book = openpyxl.Workbook(write_only=True)
+    sheet, frame = book.create_sheet(), next(forms(200_000))[1].round(4)
+    for cells in [tuple(frame), *frame.itertuples(index=False, name=None)]:
+        sheet.append(cells)
+    book.save(path)
+
+    def peer():
+        return list(openpyxl.load_workbook(path, read_only=True).active.values)
+
+    assert compare(path) == 0
+    ours, theirs = seconds(partial(compare, path), peer, rounds=1)
+    return (
+        f"A comparison on an xlsx file of 200,000 rows takes {ours / theirs:.2f} of the time that "
+        "openpyxl needs to read it."
+    )
+
+
+def parser_line(path):
+    """Measure what `decimals.parse` gains over NumPy's conversion of the same bytes."""
+
+    def with_numpy():
+        with mock.patch.object(decimals, "parse", lambda block, mark: block.astype(float)):
+            compare(path)
+
+    ratios = []
+    for _, frame, dialect, writing in forms(300_000):
+        if not dialect and not writing:
+            frame.to_csv(path, index=False)
+            ours, theirs = seconds(partial(compare, path), with_numpy)
+            ratios.append(theirs / ours)
+    return (
+        f"With NumPy's conversion of text to numbers, a CSV file would take {min(ratios):.1f} to "
+        f"{max(ratios):.1f} times as long."
+    )
+
+
 def row(name, times, theirs, peaks):
     growth = [f"{large / small:.1f}" for small, large in (times, peaks)]
     ratio, memory = f"{times[1] / theirs:.1f}", f"{peaks[1] / 1e6:.0f} MB"
@@ -104,9 +145,11 @@ def report():
         path.write_bytes(b"a,1\n" * (MAX_BYTES // 4))
         assert compare(path) == 2
         [refusal] = seconds(partial(compare, path))
+        lines = [workbook_line(path.with_suffix(".xlsx")), parser_line(path)]
     heading = ["A million rows", "Time", "Times `read_csv`", "Memory"]
     heading += ["Time, over 100,000 rows'", "Memory, likewise"]
-    return f"{table(heading, body)}\n\nThe slowest refusal of a CSV file takes {duration(refusal)}."
+    lines.append(f"A CSV file with too many cells is refused in {duration(refusal)}.")
+    return "\n".join([table(heading, body), "", *lines])
 
 
 if __name__ == "__main__":

@@ -10,11 +10,19 @@ import numpy as np
 
 from .._core.errors import DomainError
 from ..procedures import Summary
-from .files.groups import Groups, MissingRule, describe_reading, read_groups, read_labels
+from .files.groups import (
+    Groups,
+    MissingRule,
+    describe_reading,
+    explain_groups,
+    read_groups,
+    read_labels,
+)
 from .files.labels import find, key, listed, matches
-from .files.layouts import LAYOUTS, REPLICATION, ColumnRoles, Layout, find_layout, flag_for
+from .files.layouts import LAYOUTS, ColumnRoles, Layout, find_layout, read_table_for
+from .files.names import REPLICATION, flag_for
 from .files.source import read_bytes
-from .files.table import InputTable, read_table
+from .files.table import InputTable
 from .options import LazyGroup, hyphenated
 from .reading import (
     FILE_HELP,
@@ -37,8 +45,8 @@ from .signatures import (
     public_procedures,
 )
 
-_USAGE = f"""{FILE_HELP} It has a column of labels and one of values; or a column for each group;
-or the columns mean, sd and n. Standard error says how it was read."""
+_USAGE = f"""{FILE_HELP} It may have a column of labels and a column of values, a column or a row
+for each group, or the columns mean, sd and n. A summary of how it was read goes to stderr."""
 _DATA = ("samples", "sample", "estimates", "values")
 # What functions return that prepare data for a comparison, and make none.
 _PREPARED = ("Estimates", "Means", "Summary", "Integers")
@@ -61,13 +69,19 @@ def _compare_command(name: str) -> click.Command:
         read_options = pop_read_options(flags)
         flags["only"] = names_in(flags["only"] or "")
         roles = ColumnRoles(**{field: flags.get(field) for field in ColumnRoles._fields})  # type: ignore[arg-type]
-        table = read_table(read_bytes(file), read_options, roles.names())
+        table = read_table_for(read_bytes(file), read_options, roles)
         try:
-            labels, data = _read(table, roles, parameters, flags.get("nan_policy") == "omit")
+            omit = flags.get("nan_policy") == "omit"
+            layout, labels, data = _read(table, roles, parameters, omit)
         finally:
             print_notes(table.notes)
-        with in_terms_of_flags(parameters):
-            result = function(**data, **arguments_from(keywords, flags, labels))
+        try:
+            with in_terms_of_flags(parameters):
+                result = function(**data, **arguments_from(keywords, flags, labels))
+        except DomainError as error:
+            if "number of groups" in str(error) and not roles.only:
+                error.args = (f"{error}. {explain_groups(layout, labels)}",)
+            raise
         text = written(result, style, letters)
         if plot is not None:
             save_plot(result, plot)
@@ -83,9 +97,15 @@ def _compare_command(name: str) -> click.Command:
         option("--plot", "PATH", "Write a plot, as PNG, PDF or SVG."),
         option("--only", "LABEL,...", "Take only these groups, in this order."),
         *role_options("group", *LAYOUTS),
-        option("--mean-column", "COLUMN", "In a summary: the means."),
-        option("--sd-column", "COLUMN", "In a summary: the standard deviations."),
-        option("--size-column", "COLUMN", "In a summary: the sizes."),
+        option("--mean-column", "COLUMN", "The column of means, in a file of means."),
+        option("--sd-column", "COLUMN", "The column of standard deviations, in a file of means."),
+        option("--size-column", "COLUMN", "The column of group sizes, in a file of means."),
+        option(
+            "--group-size",
+            "N",
+            "The size of every group, in a file of means.",
+            type=click.IntRange(1, 2**53),
+        ),
         *file_options(),
     ]
     text = help_for(function, _USAGE)
@@ -94,8 +114,8 @@ def _compare_command(name: str) -> click.Command:
 
 def _read(
     table: InputTable, roles: ColumnRoles, parameters: Any, omit: bool
-) -> tuple[list[str], Any]:
-    """Return the labels, and the arguments that hand the data to a procedure."""
+) -> tuple[Layout, list[str], Any]:
+    """Return the layout, the labels, and the arguments that hand the data to a procedure."""
     if not len(table.rows):
         raise DomainError("the file has a header, but no data")
     first = next(iter(parameters.values()))
@@ -109,7 +129,7 @@ def _read(
     if by_rows and layout.kind not in ("wide", "rows"):
         raise DomainError(f"--block must name one of the columns {listed(names)} in this layout")
     if layout.block and layout.kind not in ("long", "wide"):
-        raise DomainError(f"--block can name no column in the layout {layout.kind}")
+        raise DomainError(f"--block cannot name a column when the layout is {layout.kind}")
 
     keeps_rows_matched = by_rows or bool(layout.block) or (omit and "Raw" in first.annotation)
     remedy = ", or --nan-policy omit to leave such rows out" * ("nan_policy" in parameters)
@@ -119,7 +139,7 @@ def _read(
         summary = _summary(groups, layout, table)
         table.notes += describe_reading(layout, groups.labels, summary.sizes.tolist(), "group")
         if first.annotation != "PerGroup":
-            return groups.labels, {first.name: summary}
+            return layout, groups.labels, {first.name: summary}
         groups = groups._replace(values=[np.array([mean]) for mean in summary.means])
     else:
         groups = _without_empty_groups(groups, table)
@@ -127,19 +147,22 @@ def _read(
     samples = dict(zip(groups.labels, groups.values, strict=True))
 
     if first.annotation == "PerGroup":
-        return groups.labels, {first.name: {label: x.mean() for label, x in samples.items()}}
+        return (
+            layout,
+            groups.labels,
+            {first.name: {label: x.mean() for label, x in samples.items()}},
+        )
     if "controls" in parameters:
         own = groups.labels[find("--value", response, groups.labels, "groups") if response else 0]
         table.notes.append(f"The values are {own!r}, and the others are controls.")
         values = samples.pop(own)
-        return list(samples), {first.name: values, "controls": samples}
+        return layout, list(samples), {first.name: values, "controls": samples}
     if layout.block:
-        return groups.labels, {
-            first.name: _long_columns(table, layout.block, groups, roles, gaps)
-        } | {name: name for name in ("group", "value", "block")}
+        frame = _long_columns(table, layout.block, groups, roles, gaps)
+        return layout, groups.labels, {first.name: frame} | {name: name for name in frame}
     if not by_rows and "block" in parameters:
         table.notes += _notes_on_pairing(layout, is_paired="Raw" in first.annotation)
-    return groups.labels, {first.name: samples} | ({"block": True} if by_rows else {})
+    return layout, groups.labels, {first.name: samples} | ({"block": True} if by_rows else {})
 
 
 def _without_empty_groups(groups: Groups, table: InputTable) -> Groups:
@@ -159,7 +182,7 @@ def _summary(groups: Groups, layout: Layout, table: InputTable) -> Summary:
     means, spreads, sizes = np.transpose(groups.values)
     faults = [
         (layout.values[1], spreads < 0, "a spread cannot be negative"),
-        (layout.values[2], (sizes < 1) | (sizes % 1 != 0), "a size must be a whole number from 1"),
+        (layout.values[-1], (sizes < 1) | (sizes % 1 != 0), "a size must be a whole number from 1"),
     ]
     for column, is_faulty, rule in faults:
         if is_faulty.any():

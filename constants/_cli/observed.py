@@ -14,7 +14,14 @@ from .._core.types import Flags, Floats, Integers
 from .._core.warn import warn
 from ..procedures._select import journal
 from .files.column import Column, quoted, row_list
-from .files.groups import Groups, MissingRule, describe_reading, read_groups, read_labels
+from .files.groups import (
+    Groups,
+    MissingRule,
+    describe_reading,
+    explain_groups,
+    read_groups,
+    read_labels,
+)
 from .files.labels import (
     find,
     join_first_few,
@@ -25,9 +32,10 @@ from .files.labels import (
     read_label_column,
     rows_by_label,
 )
-from .files.layouts import REPLICATION, ColumnRoles, find_layout
+from .files.layouts import ColumnRoles, find_layout, read_table_for
+from .files.names import REPLICATION
 from .files.source import MAX_CELLS
-from .files.table import InputTable, ReadOptions, read_table
+from .files.table import InputTable, ReadOptions, Wanted, read_table
 from .reading import print_notes
 
 _JOURNAL = re.compile(rb'(\xef\xbb\xbf)?# \{"kind":[^\r\n]*\}\r?\n')
@@ -54,7 +62,7 @@ def read_observed(data: bytes, options: ReadOptions, roles: ColumnRoles) -> Obse
             "this journal was saved again by another program, so it is read as a plain file. Give "
             "--crn if the run had common random numbers, and its seed as --rng"
         )
-    table = read_table(data, options, roles.names())
+    table = read_table_for(data, options, roles)
     try:
         return _read_observations(table, roles)
     finally:
@@ -65,7 +73,9 @@ def read_winners(
     data: bytes, options: ReadOptions, roles: ColumnRoles
 ) -> tuple[list[str], list[str]]:
     """Return the systems, and the winner of each trial."""
-    table = read_table(data, options, {"winner", *roles.names()}, names_may_be_numbers=True)
+    expected = {"winner", "system", *map(key, roles.group)}
+    wanted = Wanted(roles.group, is_complete=bool(roles.group))
+    table = read_table(data, options, expected, names_may_be_numbers=True, wanted=wanted)
     try:
         columns = [table.find("--system", name) for name in roles.group] or [_winner_column(table)]
         labels, codes = read_labels(table, columns, roles, _NONE_MISSING)
@@ -99,7 +109,7 @@ def _winner_column(table: InputTable) -> Column:
 
 def _read_journal(data: bytes, options: ReadOptions, roles: ColumnRoles) -> Observed:
     if any(options) or any(roles):
-        raise DomainError("a journal says how it is laid out, and takes no flags for that")
+        raise DomainError("a journal describes its own layout, so leave out the flags that do so")
     header, values, length = _read_journal_quickly(data) or journal.read_journal(
         io.BytesIO(data), "FILE"
     )
@@ -167,28 +177,23 @@ def _read_observations(table: InputTable, roles: ColumnRoles) -> Observed:
         roles = roles._replace(block=None)
     elif roles.block is not None:
         table.find("--replication", roles.block)
-    layout = find_layout(table, roles)
-    if layout.kind == "summary":
-        raise DomainError(
-            "a selection needs the observations themselves, and the columns suggest means and "
-            "spreads. If they do hold observations, give --value or --layout wide"
-        )
+    layout = find_layout(table, roles, selecting=True)
     if layout.block and layout.kind == "rows":
-        raise DomainError("--replication can name no column in the layout rows")
+        raise DomainError("--replication cannot name a column when the layout is rows")
     # A numbered replication that has no value is one that is still to be run.
-    groups = read_groups(table, layout, roles, MissingRule(bool(layout.block), ""), add=True)
+    groups = read_groups(table, layout, roles, MissingRule(bool(layout.block), ""), selecting=True)
     table.notes += describe_reading(layout, groups.labels, groups.sizes(), "system")
-    _require_two(groups.labels)
+    _require_two(groups.labels, f". {explain_groups(layout, groups.labels)}")
     if layout.block and len(table.rows):
         return _order_by_replication(groups, table, layout.block)
     return Observed(dict(zip(groups.labels, groups.values, strict=True)))
 
 
-def _require_two(systems: list[str]) -> None:
+def _require_two(systems: list[str], explanation: str = "") -> None:
     if len(systems) < 2:
         raise DomainError(
             f"a selection needs at least 2 systems; got {len(systems)}. List them all with "
-            "--systems, which may name those that have no observations yet"
+            f"--systems, which may name those that have no observations yet{explanation}"
         )
 
 
@@ -199,8 +204,8 @@ def _order_by_replication(groups: Groups, table: InputTable, column: Column) -> 
     is_bad = ~_is_replication(numbers)
     if is_bad.any():
         raise DomainError(
-            f"{column.cite(int(is_bad.argmax()))}, which is no replication's number, from 0 to "
-            f"{MAX_CELLS:,}. Mend it{other_way}"
+            f"{column.cite(int(is_bad.argmax()))}, but a replication's number must be from 0 to "
+            f"{MAX_CELLS:,}. Correct it{other_way}"
         )
     origin = int(numbers.min() > 0)
     positions = [numbers[own].astype(np.intp) - origin for own in groups.places]

@@ -15,7 +15,7 @@ from .files.labels import POLICIES
 from .files.numerals import MARKS
 from .files.table import ReadOptions
 
-FILE_HELP = "FILE is CSV, TSV or xlsx, or - for standard input."
+FILE_HELP = "FILE is a CSV or TSV file, a workbook, or - for standard input."
 
 
 def option(flag: str, metavar: str, about: str, **settings: Any) -> click.Option:
@@ -34,12 +34,24 @@ def file_options() -> list[click.Parameter]:
     return [
         click.Argument(["file"]),
         option("--sheet", "NAME", "The sheet of a workbook, by name or number."),
-        option("--encoding", "NAME", "The encoding of text that has no mark, such as cp1250."),
-        option("--separator", "NAME", f"One character, or one of {', '.join(SEPARATORS)}."),
+        option("--encoding", "NAME", "The encoding of a text file, such as cp1250."),
+        option(
+            "--separator",
+            "NAME",
+            f"What separates the cells: a character, or one of {', '.join(SEPARATORS)}.",
+        ),
         option("--decimal", "[point|comma]", "The decimal mark."),
-        option("--header-row", "ROW", "The row of names, or 0.", type=click.IntRange(0)),
-        option("--skip-rows", "ROWS", "Rows that are not data, such as 2,40..42."),
+        option(
+            "--header-row",
+            "ROW",
+            "The row that names the columns, or 0 if none does.",
+            type=click.IntRange(0),
+        ),
+        option("--skip-rows", "ROWS", "Leave out these rows, such as 2,40..42."),
         option("--where", "COLUMN=LABEL", "Take only the rows with this label.", multiple=True),
+        option(
+            "--fill-down", "COLUMN", "Fill this column's empty cells from above.", multiple=True
+        ),
     ]
 
 
@@ -53,19 +65,20 @@ def role_options(noun: str, *layouts: str) -> list[click.Parameter]:
         click.Option(
             ["--layout"],
             type=click.Choice(layouts),
-            help=f"A row for each observation (long), or for each {noun} a column (wide) or a row.",
+            help=f"Whether the file has a row for each observation (long), a column for each "
+            f"{noun} (wide), or a row for each {noun}.",
         ),
         click.Option(
             ["--labels"],
             type=click.Choice(POLICIES),
-            help="Whether labels that differ only in case or spaces are one.",
+            help="Merge labels that differ only in case or spaces, or keep them apart.",
         ),
-        click.Option(["--keep-totals"], is_flag=True, help="What looks like a total is data."),
+        click.Option(["--keep-totals"], is_flag=True, help="Read what looks like a total as data."),
     ]
 
 
 def pop_read_options(flags: dict[str, Any]) -> ReadOptions:
-    """Remove the flags of `file_options`, but for FILE, and return what they say."""
+    """Remove the flags of `file_options`, except FILE, and return what they say."""
     options = ReadOptions(**{name: flags.pop(name) for name in ReadOptions._fields})
     separator = {**SEPARATORS, r"\t": "\t"}.get(options.separator or "", options.separator)
     if separator is not None and not (len(separator) == 1 and separator in "\t ,;|:~^/!#&@"):
@@ -85,7 +98,7 @@ def pop_read_options(flags: dict[str, Any]) -> ReadOptions:
 
 
 def print_notes(lines: Iterable[str]) -> None:
-    """Say on standard error how a file was read."""
+    """Write a summary of how a file was read to stderr."""
     for line in lines:
         click.echo(line, err=True)
 

@@ -39,9 +39,9 @@ from .signatures import (
     public_procedures,
 )
 
-_USAGE = f"""{FILE_HELP} It holds the observations so far: a column of systems and one of values;
-or a column for each system; or a journal. Add those that are asked for, and run the same command
-again, until it names the best."""
+_USAGE = f"""{FILE_HELP} It holds the observations so far. It may have a column of systems and a
+column of values, have a column or a row for each system, or be a journal. Add the observations that
+are asked for, and run the same command again, until it names the best."""
 _USAGE_OF_TRIALS = f"""{FILE_HELP} It has a row for each trial so far, with the winner's label. Add
 the trials that are asked for, and run the same command again, until it names the best."""
 _SUPPLIED = ("k", "executor", "observations", "journal")
@@ -96,7 +96,7 @@ def _select_command(name: str) -> click.Command:
                 progress = _after_observations(function, observed, arguments)
         print_result(_written(progress, style))
 
-    about = "The systems, in this order, with any that have no observations yet."
+    about = "List the systems in order, including any that have no observations yet."
     options = [
         *options_for(function, keywords, selections),
         format_option(*STYLES),
@@ -106,7 +106,7 @@ def _select_command(name: str) -> click.Command:
     if of_trials:
         options += [each for each in roles if each.name in ("group", "labels", "keep_totals")]
     else:
-        about = "The column that numbers each system's observations, or none for the file's order."
+        about = "The column that numbers each system's observations, or none to use row order."
         options += [*roles, option("--replication", "COLUMN", about)]
     text = help_for(function, _USAGE_OF_TRIALS if of_trials else _USAGE)
     params = [*options, *file_options()]

@@ -328,7 +328,7 @@ def test_limits(compare, run, tmp_path, monkeypatch):
 
 def test_a_padded_sheet_is_refused_before_a_cell_is_parsed(compare, monkeypatch):
     monkeypatch.setattr(source, "MAX_CELLS", 10_000)
-    monkeypatch.setattr("constants._cli.files.workbook._rows", None)
+    monkeypatch.setattr("python_calamine.CalamineWorkbook.get_sheet_by_name", None)
     padded = workbook(lambda sheet: [sheet.cell(n, 100, 1) for n in range(1, 102)], S=ROWS)
     assert "10,000 cells" in compare(padded)[2]
 
@@ -395,7 +395,8 @@ def loaded(words, names):
     with contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(SystemExit):
         run(words.split())
     return [name for name in names if name in sys.modules]
-names = ["constants._cli.files", "constants.procedures", "pandas", "openpyxl", "charset_normalizer"]
+names = ["constants._cli.files", "constants.procedures", "pandas"]
+names += ["openpyxl", "python_calamine", "charset_normalizer"]
 print(loaded("rinott -k 4 --n0 20 --alpha 0.1", names))
 print(loaded("compare tukey-kramer data.csv", names))
 """

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -85,11 +85,15 @@ class Cells:
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of any lengths. Row i has the cells from `firsts[i]` up to `firsts[i + 1]`."""
+    """Rows of any lengths. Row i has the cells from `firsts[i]` up to `firsts[i + 1]`.
+
+    `copies` has, for each column, the numbers of the rows that a merged cell has filled.
+    """
 
     cells: Cells
     firsts: Integers
     separator: str = ""
+    copies: dict[int, list[int]] = field(default_factory=dict)
 
     @classmethod
     def of_rows(cls, rows: Iterable[Sequence[str]], separator: str = "") -> Grid:

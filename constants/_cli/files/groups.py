@@ -12,13 +12,14 @@ from ..._core.errors import DomainError
 from ..._core.types import Flags, Floats, Integers
 from ..._core.warn import warn
 from ...procedures._data.inputs import LARGEST
-from . import doubts
+from . import doubts, totals
 from .column import Column, letters, quoted, row_list
 from .labels import (
     CodedLabels,
     crossed,
     distinct_labels,
     find,
+    is_typed_once,
     join_first_few,
     label_key,
     listed,
@@ -27,6 +28,9 @@ from .labels import (
     rows_by_label,
 )
 from .layouts import ColumnRoles, Layout
+from .names import flag_for
+from .numerals import holds_percentages, without_percent_signs
+from .source import limit_groups
 from .table import InputTable
 
 
@@ -51,19 +55,26 @@ class MissingRule(NamedTuple):
 
 
 def read_groups(
-    table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule, *, add: bool = False
+    table: InputTable,
+    layout: Layout,
+    roles: ColumnRoles,
+    gaps: MissingRule,
+    *,
+    selecting: bool = False,
 ) -> Groups:
-    """Return the groups. With `add`, `roles.only` may name some that the file does not have."""
+    """Return the groups. When `selecting`, `roles.only` may name some that the file lacks."""
     if not layout.values:
         raise DomainError("no column holds numbers")
-    read = {"long": _read_long, "wide": _read_wide}.get(layout.kind, _read_rows)
-    groups = read(table, layout, roles, gaps)
+    if layout.kind == "wide":
+        groups = _read_wide(table, layout, roles, gaps, "--systems" if selecting else "--only")
+    else:
+        groups = (_read_long if layout.kind == "long" else _read_rows)(table, layout, roles, gaps)
     if unused := [column for column in layout.unused if column.name or layout.kind != "wide"]:
         names = [column.name or f"{letters(column.place)} (row names)" for column in unused]
         table.notes.append(f"Columns not used: {listed(names)}.")
     elif layout.unused:
         table.notes.append("The first column is taken for row names.")
-    return _listed_groups(groups, roles.only, add, table.notes) if roles.only else groups
+    return _listed_groups(groups, roles.only, selecting, table.notes) if roles.only else groups
 
 
 def describe_reading(
@@ -72,11 +83,14 @@ def describe_reading(
     """Return the lines that say what was read."""
     source = " and ".join(map(str, layout.group)) or "the order of the rows"
     parts = ", ".join(map(str, layout.values[:3]))
+    statistics = f"mean, {layout.spread} and size"
+    if len(layout.values) == 2:
+        statistics = f"sizes from --group-size; mean and {layout.spread}"
     how = {
         "long": f"{noun}s from {source}, values from {parts}",
         "wide": f"a column for each {noun}",
         "rows": f"a row for each {noun}, named by {source}",
-        "summary": f"{noun}s from {source}; mean, {layout.spread} and size from {parts}",
+        "summary": f"{noun}s from {source}; {statistics} from {parts}",
     }[layout.kind]
     block = f"; rows matched by {layout.block}" if layout.block else ""
     counts = [
@@ -89,19 +103,42 @@ def describe_reading(
     ]
 
 
+def explain_groups(layout: Layout, labels: Sequence[str]) -> str:
+    """Return the sentences that say where the groups came from, for an error about their number."""
+    found = f", which gave {listed(labels)}" * bool(labels)
+    if layout.group:
+        source = " and ".join(map(str, layout.group))
+        return f"The labels were read from {source}{found}. If they are elsewhere, give --group"
+    unused = [column for column in layout.unused if column.sample]
+    likeliest = min(unused, key=lambda column: len({*column.sample}), default=None)
+    advice = "If a column holds the labels, give --group"
+    if likeliest:
+        advice = f"If {likeliest} holds the labels, give {flag_for('--group', likeliest)}"
+    part = "column" if layout.kind == "wide" else "row"
+    return f"The file was read as a {part} of numbers for each group{found}. {advice}"
+
+
 def read_labels(
     table: InputTable, columns: Sequence[Column], roles: ColumnRoles, gaps: MissingRule
 ) -> CodedLabels:
     """Return the labels in some columns, crossed. A row without one is refused, or reported."""
-    factors = [read_label_column(column, roles.labels) for column in columns]
+    are_groups = not roles.only and roles.labels != "merge"
+    factors = [read_label_column(each, roles.labels, are_groups=are_groups) for each in columns]
     for column, factor in zip(columns, factors, strict=True):
         if not roles.keep_totals:
-            doubts.refuse_total_labels(factor, column)
-        if (lacking := factor.codes < 0).any() and not (gaps.allowed and gaps.remedy):
+            totals.refuse_total_labels(factor, column)
+        lacking = factor.codes < 0
+        fill = f"{flag_for('--fill-down', column)} if each label also holds for the rows below it"
+        if lacking.any() and not (gaps.allowed and gaps.remedy):
+            remedy = f"--skip-rows {column.rows[lacking.argmax()]}{gaps.remedy}"
+            if not lacking[0]:
+                remedy = fill if is_typed_once(factor.codes) else f"{fill}, or {remedy}"
             raise DomainError(
                 f"{column.cite(int(lacking.argmax()))}, and each row needs a label. Fill it in, or "
-                f"give --skip-rows {column.rows[lacking.argmax()]}{gaps.remedy}"
+                f"give {remedy}"
             )
+        if is_typed_once(factor.codes):
+            warn(f"the rows that are empty in {column} are left out. Give {fill}")
         if lacking.any():
             table.notes.append(
                 f"Left out for no label in {column}: {row_list(column.rows[lacking])}."
@@ -114,17 +151,22 @@ def _read_long(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: Miss
     labels, codes = read_labels(table, layout.group, roles, gaps)
     values = _numbers(table, layout.values)[0]
     if not roles.keep_totals:
-        doubts.refuse_total_rows(layout.unused, [], table.rows)
+        totals.refuse_total_rows(layout.unused, [], table.rows)
+        totals.warn_of_statistics_rows([values], table.rows)
     wanted = np.ones(len(labels) + 1, dtype=bool)
     if roles.only:
         wanted[:] = False
         wanted[[i for name in roles.only for i in matches(name, labels, label_key)]] = True
+    if layout.unused:
+        doubts.warn_of_stacked_quantities(layout.unused, np.where(wanted[codes], codes, -1), values)
     _report_missing(table, column, np.isnan(values) & wanted[codes] & (codes >= 0), gaps)
     places = rows_by_label(codes, len(labels))
     return Groups(labels, [values[own] for own in places], places)
 
 
-def _read_wide(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule) -> Groups:
+def _read_wide(
+    table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule, list_flag: str
+) -> Groups:
     columns = layout.values
     names = [column.name or letters(column.place) for column in columns]
     labels, codes = distinct_labels(
@@ -142,17 +184,26 @@ def _read_wide(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: Miss
     numbers = _numbers(table, used, advice)
     if layout.is_guess:
         doubts.refuse_codes(used, numbers)
+    doubts.warn_of_stacked_quantities(layout.unused)
     if not roles.keep_totals:
-        doubts.refuse_total_columns([] if roles.only else used)
-        doubts.refuse_total_rows(
+        totals.refuse_total_columns([] if roles.only else used)
+        totals.refuse_total_rows(
             [*layout.unused, *filter(None, [layout.block])], numbers, table.rows
         )
+        totals.warn_of_statistics_rows(numbers, table.rows)
+    if layout.is_guess:
+        doubts.warn_of_wide_guess(layout, numbers, list_flag)
 
     groups = Groups(labels, [np.empty(0)] * len(labels), [np.empty(0, np.intp)] * len(labels))
     places = np.arange(len(table.rows))
     for code, column, values in zip(codes[kept].tolist(), used, numbers, strict=True):
         is_gap = np.isnan(values)
         end = len(values) if gaps.keeps_rows_matched else _unpadded_length(is_gap)
+        if layout.is_guess and column is used[0] and 2 * is_gap[:end].sum() >= end > 0:
+            warn(
+                f"{column} is mostly empty. If it holds labels that are typed once for each group, "
+                f"give {flag_for('--group', column)} {flag_for('--fill-down', column)}"
+            )
         _report_missing(table, column, is_gap[:end], gaps)
         if len(padding := end + np.flatnonzero(column.filled[end:])):
             warn(
@@ -167,22 +218,29 @@ def _read_wide(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: Miss
 def _read_rows(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule) -> Groups:
     """Read a row for each group: of its observations, or of its statistics."""
     count = len(table.rows)
-    labels, codes = [str(n + 1) for n in range(count)], np.arange(count)
     if layout.group:
         labels, codes = read_labels(table, layout.group, roles, gaps)
+    else:
+        limit_groups(count, "a group for each row")
+        labels, codes = [str(n + 1) for n in range(count)], np.arange(count)
     rows = np.flatnonzero(codes >= 0)
     if len(rows) > len(labels):
         twice = Counter(codes[rows].tolist()).most_common(1)[0][0]
         raise DomainError(
             f"each group must have one row, and {quoted(labels[twice])} has "
-            f"{row_list(table.rows[codes == twice])}. Give --group for each column that tells them "
-            "apart, or --value if the file is long"
+            f"{row_list(table.rows[codes == twice])}. Give --group for each column that "
+            "distinguishes them, --where to take some of the rows, or --value if the file is long"
         )
     if layout.kind == "rows" and not roles.keep_totals:
-        doubts.refuse_total_columns(layout.values)
-    numbers = np.column_stack(_numbers(table, layout.values))
+        totals.refuse_total_columns(layout.values)
+    if layout.kind == "rows":
+        doubts.warn_of_identifiers_in_rows(layout.values)
+    columns = _numbers(table, layout.values, are_observations=layout.kind == "rows")
+    if roles.group_size:
+        columns.append(np.full(count, float(roles.group_size)))
+    numbers = np.column_stack(columns)
     is_gap = np.isnan(numbers) & (codes >= 0)[:, None]
-    ends = [len(layout.values)] * count
+    ends = [len(columns)] * count
     if layout.kind == "summary":
         is_gap[:, 1] &= numbers[:, 2] != 1  # one observation has no spread
         gaps = MissingRule(False, "")
@@ -190,14 +248,29 @@ def _read_rows(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: Miss
         ends = [_unpadded_length(row) for row in is_gap]
         is_filled = np.column_stack([column.filled for column in layout.values])
         is_gap &= is_filled | (np.arange(len(layout.values)) < np.array(ends)[:, None])
-    for column, own in zip(layout.values, is_gap.T, strict=True):
+    for column, own in zip(layout.values, is_gap.T, strict=False):
         _report_missing(table, column, own, gaps)
     return Groups(
         labels, [numbers[i, : ends[i]] for i in rows], [rows[[n]] for n in range(len(rows))]
     )
 
 
-def _numbers(table: InputTable, columns: Sequence[Column], advice: str = "") -> list[Floats]:
+def _numbers(
+    table: InputTable, columns: Sequence[Column], advice: str = "", are_observations: bool = True
+) -> list[Floats]:
+    if percentages := list(filter(holds_percentages, columns)):
+        names = listed([column.name for column in percentages])
+        table.notes.append(f"Percent signs are dropped, so that 15% is read as 15, in {names}.")
+        plain = [column for column in columns if column not in percentages and column.sample]
+        if plain and are_observations:
+            warn(f"{percentages[0]} holds percentages, but {plain[0]} has no percent signs")
+        columns = [without_percent_signs(c) if c in percentages else c for c in columns]
+    for column in columns if are_observations and table.copies else ():
+        if len(rows := np.intersect1d(table.copies.get(column.place, []), column.rows)):
+            warn(
+                f"a merged cell counts as one more observation in {row_list(rows)} of {column}. "
+                "If it was measured only once, unmerge it or give --skip-rows"
+            )
     numerals = table.numerals(columns)
     numbers = [numerals.column(column, advice) for column in columns]
     for column, values in zip(columns, numbers, strict=True):
@@ -224,11 +297,13 @@ def _report_missing(table: InputTable, column: Column, is_gap: Flags, gaps: Miss
     table.notes.append(f"Left out for no value in {column}: {row_list(rows)}.")
 
 
-def _listed_groups(groups: Groups, only: Sequence[str], add: bool, notes: list[str]) -> Groups:
+def _listed_groups(
+    groups: Groups, only: Sequence[str], may_be_new: bool, notes: list[str]
+) -> Groups:
     """Return the groups that a flag lists, in its order."""
     chosen = Groups([], [], [])
     for name in only:
-        if add and not matches(name, groups.labels, label_key):
+        if may_be_new and not matches(name, groups.labels, label_key):
             own: Any = name, np.empty(0), np.empty(0, np.intp)
         else:
             place = find("each name in the list", name, groups.labels, "groups")

@@ -12,7 +12,7 @@ from ..._core.errors import DomainError
 from ..._core.warn import warn
 from .column import quoted
 from .labels import key
-from .numerals import is_missing, looks_numeric
+from .numerals import is_missing, is_percentage, looks_numeric
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|units?|%|°[cf]|[$€£]|[mµkc]?[gmls](/\w+)?|t/ha|secs?|mins?|h|hrs?"
@@ -37,6 +37,10 @@ class HeaderFinder:
     def __init__(self, rows: list[Row]) -> None:
         self.rows = rows
         self._numbers = [{j for j, x in row.cells.items() if looks_numeric(x)} for row in rows]
+        percentages = [{j for j, x in row.cells.items() if is_percentage(x)} for row in rows]
+        # Beside plain numbers, cells such as 5% may as well be labels, or the names of columns.
+        if sum(map(bool, percentages)) > 2 * sum(map(bool, self._numbers)):
+            self._numbers = [a | b for a, b in zip(self._numbers, percentages, strict=True)]
         first = next((i for i, places in enumerate(self._numbers) if places), len(rows))
         numbers = Counter(j for places in self._numbers for j in places)
         words = [
@@ -83,11 +87,20 @@ class HeaderFinder:
             f"{'; or --decimal comma if it has one column' * is_cut}"
         )
 
+    def row_with(self, names: Collection[str]) -> Row | None:
+        """Return the only row that has all of these names, if there is one."""
+        keys = set(map(key, names))
+        found = [row for row in self.rows if keys and keys <= set(map(key, row.cells.values()))]
+        return found[0] if len(found) == 1 else None
+
     def is_units(self, row: Row) -> bool:
         """Say whether a row holds nothing but units, or dashes for none."""
         has_unit = not self._numeric.isdisjoint(row.cells)
         is_label = row in self.rows and self._has_label(self.rows.index(row))
-        cells = row.cells.values()
+        # A name that is merged down over the row of units comes twice.
+        above = next((each.cells for each in self.rows if each.number == row.number - 1), {})
+        cells = [x for j, x in row.cells.items() if x != above.get(j) or j in self._numeric]
+        is_label &= len(cells) == len(row.cells)
         return has_unit and not is_label and all(_UNIT.fullmatch(x) or x == "-" for x in cells)
 
     def _best_above(self, start: int, least: int, expected: Collection[str]) -> int | None:

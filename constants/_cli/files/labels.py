@@ -16,6 +16,7 @@ from ..._core.types import Integers
 from ..._core.warn import warn
 from .column import Column, quoted
 from .grid import BLANK
+from .source import limit_groups
 
 POLICIES = ("merge", "exact")
 
@@ -69,8 +70,10 @@ def find(flag: str, name: str, names: Sequence[str], kind: str) -> int:
     return found[0]
 
 
-def read_label_column(column: Column, policy: str | None) -> CodedLabels:
-    """Return the labels of a column."""
+def read_label_column(
+    column: Column, policy: str | None, *, are_groups: bool = False
+) -> CodedLabels:
+    """Return the labels of a column. If they `are_groups`, their number is limited."""
     seen: dict[bytes, int] = defaultdict(itertools.count().__next__)
     codes = np.empty(len(column.cells), np.intp)
     for where, block in column.cells.blocks():
@@ -79,6 +82,8 @@ def read_label_column(column: Column, policy: str | None) -> CodedLabels:
         own = codes[where]
         own[new] = [seen[raw] for raw in block[new].tolist()]
         own[:] = own[equals]
+        if are_groups:
+            limit_groups(len(seen) - (b"" in seen), str(column))
     texts = [column.cells.decoded(raw) for raw in seen]
     labels, places = distinct_labels(
         texts, policy, lambda i: f"row {column.rows[np.argmax(codes == i)]}"
@@ -138,6 +143,14 @@ def distinct_labels(
     return CodedLabels(labels, places)
 
 
+def is_typed_once(codes: Integers) -> bool:
+    """Say whether the empty cells among labels may stand for the label above them."""
+    known = codes[codes >= 0]
+    if len(known) == len(codes) or codes[0] < 0:
+        return False
+    return bool(3 * len(known) <= 2 * len(codes) or known.max() + 1 == len(known))
+
+
 def rows_by_label(codes: Integers, count: int) -> list[Integers]:
     """Return the rows that have each of so many labels."""
     # NumPy sorts small integers by radix, in linear time.
@@ -152,6 +165,7 @@ def crossed(factors: Sequence[CodedLabels]) -> CodedLabels:
     table = np.column_stack([factor.codes for factor in factors])
     known = np.flatnonzero((table >= 0).all(axis=1))
     rows, firsts, inverse = np.unique(table[known], True, True, axis=0)
+    limit_groups(len(rows), "crossing the columns")
     order, codes = np.argsort(firsts), np.full(len(table), -1)
     codes[known] = np.argsort(order)[inverse.ravel()]
     parts = [[f.labels[i] for f, i in zip(factors, row, strict=True)] for row in rows[order]]

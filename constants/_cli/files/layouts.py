@@ -2,37 +2,24 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._core.errors import DomainError
-from .column import Column, quoted
+from ..._core.warn import warn
+from . import names
+from .column import Column
+from .column_types import is_counter_or_note, is_text, repeats, texts_and_numbers
 from .labels import key, listed, matches
-from .numerals import is_missing, looks_numeric
-from .table import InputTable
+from .names import flag_for, is_named, names_rows
+from .numerals import holds_percentages, looks_numeric
+from .table import InputTable, ReadOptions, Wanted, read_table
 
 LAYOUTS = ("long", "wide", "rows", "summary")
 
-_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # a spreadsheet's, such as #DIV/0!
-# All these match a name's `key`.
-_GROUP = re.compile(r"(group|system|scenario|alternative|design|arm|condition|label|dose)(name)?s?")
-_VALUE = re.compile(r"(value|response|result|output)s?")
-_NUMBERED = r"(number|num|no|nr|id|#)?"
-REPLICATION = re.compile(rf"rep(lication|licate)?{_NUMBERED}")
-_COUNTER = re.compile(
-    rf"(rep(lication|licate)?|run|trial|obs(ervation)?|subject|block|row|index|seed|){_NUMBERED}"
+_USUAL_NAMES = frozenset(
+    {"group", "system", "treatment", "value", "replication", "mean", "sd", "n"}
 )
-_REMARK = re.compile(r"(note|comment|remark|description|date|timestamp)s?")
-_STATISTICS = {
-    "mean": re.compile(r"(sample)?(mean|average|avg|xbar)s?"),
-    "sd": re.compile(r"(sample)?(s|sds?|std|st(an)?d?(ard)?dev(iation)?s?)"),
-    "se": re.compile(r"sem?|st(an)?d(ard)?err(or)?s?"),
-    "variance": re.compile(r"var(iances?)?"),
-    "size": re.compile(r"n|(sample)?sizes?|counts?|nobs|reps|replications"),
-}
-USUAL_NAMES = frozenset({"group", "system", "treatment", "value", "replication", "mean", "sd", "n"})
 
 
 class ColumnRoles(NamedTuple):
@@ -48,18 +35,22 @@ class ColumnRoles(NamedTuple):
     mean_column: str | None = None
     sd_column: str | None = None
     size_column: str | None = None
+    group_size: int | None = None
 
-    def names(self) -> set[str]:
-        """Return the keys of the names that the header is likely to have."""
-        statistics = (self.mean_column, self.sd_column, self.size_column)
-        given = (*self.group, self.value, self.block, *statistics)
-        return {*USUAL_NAMES, *(key(name) for name in given if name)}
+
+def read_table_for(data: bytes, options: ReadOptions, roles: ColumnRoles) -> InputTable:
+    """Return the table in a file, with the columns that the flags name."""
+    statistics = (roles.mean_column, roles.sd_column, roles.size_column)
+    columns = [name for name in (*roles.group, roles.value, *statistics) if name]
+    expected = {*_USUAL_NAMES, *map(key, columns), *map(key, filter(None, [roles.block]))}
+    wanted = Wanted(columns, roles.only, bool(roles.value or roles.mean_column))
+    return read_table(data, options, expected, wanted=wanted)
 
 
 class Layout(NamedTuple):
     """The part that each column plays. `kind` is one of the `LAYOUTS`.
 
-    A summary's `values` are the mean, the `spread` and the size. `is_guess` says that only the
+    A summary's `values` are the mean, the `spread` and any sizes. `is_guess` says that only the
     absence of labels made it wide.
     """
 
@@ -72,7 +63,9 @@ class Layout(NamedTuple):
     is_guess: bool = False
 
 
-def find_layout(table: InputTable, roles: ColumnRoles, *, one_group: bool = False) -> Layout:
+def find_layout(
+    table: InputTable, roles: ColumnRoles, *, one_group: bool = False, selecting: bool = False
+) -> Layout:
     """Return the layout that the flags give, or else the one that the columns allow."""
     group = [table.find("--group", name) for name in roles.group]
     value = None if roles.value is None else table.find("--value", roles.value)
@@ -89,7 +82,20 @@ def find_layout(table: InputTable, roles: ColumnRoles, *, one_group: bool = Fals
         unused = [column for column in free if column not in used]
         return Layout(kind, group, values, block, unused, **rest)  # type: ignore[arg-type]
 
-    if roles.layout in (None, "summary") and not value and (found := _summary(table, free, roles)):
+    data = [column for column in free if not is_counter_or_note(column, free)] or free
+    texts, numbers = texts_and_numbers(data)
+    is_summary_asked = any(
+        (roles.mean_column, roles.sd_column, roles.size_column, roles.group_size)
+    )
+    if roles.group_size and (value or roles.size_column or roles.layout not in (None, "summary")):
+        raise DomainError("--group-size is for a file of means that has no column of sizes")
+    if not (roles.layout or value or block or is_summary_asked):
+        replicates = [column for column in numbers if is_named(column, names.REPLICATE)]
+        if labels := _labels_of_replicates(replicates, group, free, texts, roles):
+            return layout_of("rows", labels, replicates)
+    is_summary_asked |= roles.layout == "summary"
+    may_be_summary = roles.layout in (None, "summary") and not value
+    if may_be_summary and (found := _summary(table, free, roles, is_summary_asked, selecting)):
         spread, statistics = found
         group = group or _row_labels([column for column in free if column not in statistics])
         return layout_of("summary", group, statistics, spread=spread)
@@ -98,9 +104,6 @@ def find_layout(table: InputTable, roles: ColumnRoles, *, one_group: bool = Fals
     ):
         raise DomainError(f"--layout {roles.layout} takes no {'--value' if value else '--group'}")
 
-    data = [column for column in free if not _is_counter_or_note(column, free)] or free
-    is_text = {column: _is_text(column) for column in data}
-    texts, numbers = ([c for c in data if is_text[c] is kind] for kind in (True, False))
     if roles.layout == "rows":
         group = group or _row_labels(free)
         return layout_of("rows", group, [column for column in numbers if column not in group])
@@ -114,77 +117,76 @@ def find_layout(table: InputTable, roles: ColumnRoles, *, one_group: bool = Fals
     if value and one_group and not group:
         return layout_of("wide", [], [value])
     group = group or [_group_column(texts, numbers, bool(value))]
-    return layout_of("long", group, [value or _value_column([c for c in data if c not in group])])
+    return layout_of(
+        "long", group, [value or _value_column([c for c in data if c not in group], numbers)]
+    )
 
 
-def _is_text(column: Column) -> bool:
-    """Say whether a column holds mostly words, or codes such as 007, or is to hold labels."""
-    cells = [text for text in column.sample if not (is_missing(text) or _ERROR.fullmatch(text))]
-    if not cells:
-        words = {text for text in column.sample if text.isalpha()}  # such as NA and None
-        return len(words) > 1 or bool(_GROUP.fullmatch(key(column.name)))
-    numbers = list(filter(looks_numeric, cells))
-    times = Counter(cells).values()
-    if len(numbers) < len(cells) and min(times) >= max(2, max(times) / 2):
-        return True  # groups of like sizes, such as control, 10 and 20
-    is_padded = any(len(text) > 1 and text[0] == "0" for text in numbers)
-    return 2 * len(numbers) < len(cells) or (is_padded and all(map(str.isdecimal, numbers)))
-
-
-def _repeats(column: Column) -> bool:
-    return len({*column.sample}) < len(column.sample)
-
-
-def _is_counter_or_note(column: Column, columns: list[Column]) -> bool:
-    """Say whether a column only numbers the rows, or remarks on them."""
-    name, others = key(column.name), (each for each in columns if each is not column)
-    if not name:  # row names, unless they come again as only labels would
-        return not _repeats(column)
-    if _REMARK.fullmatch(name):
-        return len(columns) > 2 and (_is_text(column) or not column.sample)
-    if name == "x":  # R's name for row names that it has read back
-        counts = column.sample[:100] == [str(n + 1) for n in range(len(column.sample[:100]))]
-        return counts and column is columns[0] and len(columns) > 2
-    if not _COUNTER.fullmatch(name):
-        return False
-    is_whole = 2 * sum(text.isdecimal() for text in column.sample) >= len(column.sample)
-    return (is_whole or _is_text(column)) and (not _repeats(column) or any(map(_is_text, others)))
+def _labels_of_replicates(
+    replicates: list[Column],
+    group: list[Column],
+    free: list[Column],
+    texts: list[Column],
+    roles: ColumnRoles,
+) -> list[Column]:
+    """Return the columns that name a group in each row, beside columns such as rep1 and rep2."""
+    if len(replicates) < 2 or any(matches(x, [c.name for c in replicates]) for x in roles.only):
+        return []
+    if any(names.VALUE.fullmatch(key(column.name)) for column in free):
+        return []
+    if group:
+        return group
+    # "Run A" and "Run B" may well be groups, so those need a column that is named for groups.
+    are_numbered = all(key(column.name)[-1].isdecimal() for column in replicates)
+    labels = [column for column in free if is_named(column, names.GROUP, names.FACTOR)]
+    labels = [column for column in labels if column in texts or column is free[0]]
+    if not labels and are_numbered:
+        labels = [c for c in texts if not names_rows(c) and c.place < replicates[0].place]
+    return labels if len(labels) == 1 and not repeats(labels[0]) else []
 
 
 def _is_wide(
     texts: list[Column], numbers: list[Column], roles: ColumnRoles, one_group: bool
 ) -> bool:
     """Say whether each numeric column is a group: so it is, if no text can be the groups."""
-    if any(_GROUP.fullmatch(key(column.name)) for column in texts):
+    if any(names.GROUP.fullmatch(key(column.name)) for column in texts):
         return False
     if len(numbers) < 2:
-        return not texts or (one_group and not any(map(_repeats, texts)))
-    return not any(_repeats(column) and len({*column.sample}) > 1 for column in texts)
+        return not texts or (one_group and not any(map(repeats, texts)))
+    return not any(repeats(column) and len({*column.sample}) > 1 for column in texts)
 
 
 def _group_column(texts: list[Column], numbers: list[Column], has_value: bool) -> Column:
     """Return the one column that can hold the labels."""
     candidates = texts or (numbers if has_value else [])
-    for is_likelier in (_repeats, lambda column: len({*column.sample}) > 1):
-        likelier = [c for c in candidates if is_likelier(c) or _GROUP.fullmatch(key(c.name))]
+    for is_likelier in (repeats, lambda column: len({*column.sample}) > 1):
+        likelier = [c for c in candidates if is_likelier(c) or names.GROUP.fullmatch(key(c.name))]
         candidates = likelier or candidates
     if len(candidates) == 1:
         return candidates[0]
     if not texts + numbers:
         raise DomainError("the file has no column left for the labels of the groups")
     if not numbers and not has_value:
-        _value_column(texts[-1:])
+        _value_column(texts[-1:], [])
     raise DomainError(
         f"the groups could be in any of the columns {_names(candidates or numbers)}; give --group"
         f"{', and --where if only some rows are wanted' * bool(texts)}"
     )
 
 
-def _value_column(columns: list[Column]) -> Column:
+def _value_column(columns: list[Column], numeric: list[Column]) -> Column:
     """Return the one column that can hold the observations."""
-    numbers = [column for column in columns if not _is_text(column)]
-    for is_likelier in (lambda c: c.sample, lambda c: _VALUE.fullmatch(key(c.name))):
+    numbers = [column for column in columns if column in numeric]
+    if percentages := list(filter(holds_percentages, numbers)):
+        numbers = percentages  # they count as numbers only if the plain ones look like labels
+    for is_likelier in (lambda c: c.sample, lambda c: names.VALUE.fullmatch(key(c.name))):
         numbers = [column for column in numbers if is_likelier(column)] or numbers
+    rivals = [c for c in columns if c not in numbers and (percentages or holds_percentages(c))]
+    if len(numbers) == 1 and (rivals := [c for c in rivals if c in numeric or not percentages]):
+        warn(
+            f"the observations are taken from {numbers[0]}, but they could be in {rivals[0]}. "
+            f"Give {flag_for('--value', numbers[0])} or {flag_for('--value', rivals[0])}"
+        )
     if len(numbers) == 1:
         return numbers[0]
     if numbers:
@@ -197,43 +199,59 @@ def _value_column(columns: list[Column]) -> Column:
     words = (c.cite(int(c.filled.argmax())) for c in reversed(columns) if c.sample)
     raise DomainError(
         f"no column holds numbers: {next(words, 'there are only labels')}. "
-        "If the columns are not told apart, give --separator or --header-row"
+        "If the columns were not split correctly, give --separator or --header-row"
     )
 
 
 def _summary(
-    table: InputTable, free: list[Column], roles: ColumnRoles
+    table: InputTable, free: list[Column], roles: ColumnRoles, is_asked: bool, selecting: bool
 ) -> tuple[str, list[Column]] | None:
-    """Return the kind of spread, and the columns of the mean, the spread and the size."""
-    flagged = {name: getattr(roles, f"{name}_column", None) for name in _STATISTICS}
-    found = {}
-    for name, pattern in _STATISTICS.items():
-        fitting = [column for column in free if pattern.fullmatch(key(column.name))]
-        if flagged[name] or fitting:
-            found[name] = (
-                [table.find(f"--{name}-column", str(flagged[name]))] if flagged[name] else fitting
-            )
-    is_asked = roles.layout == "summary" or any(flagged.values())
-    if not is_asked and (len(found) < 2 or ("mean" not in found and len(found) < 3)):
+    """Return the kind of spread, and the columns of the mean, the spread and any sizes."""
+    flags = {"mean": roles.mean_column, "sd": roles.sd_column, "size": roles.size_column}
+    found = {x: [table.find(f"--{x}-column", name)] for x, name in flags.items() if name}
+    free = [column for column in free if [column] not in found.values()]
+    for statistic, pattern in names.STATISTICS.items():
+        if fitting := [column for column in free if pattern.fullmatch(key(column.name))]:
+            found.setdefault(statistic, fitting)
+    exact = set(found)
+    is_summary = is_asked or len(found) > 2 or (len(found) > 1 and "mean" in found)
+    # Beside a column of values, names such as "mean of a" belong to a calculation in the margin.
+    if is_asked or not any(names.VALUE.fullmatch(key(column.name)) for column in free):
+        for column in free:
+            kind = names.statistic_in(column.name)
+            if kind and kind not in exact and (not is_text(column) or holds_percentages(column)):
+                found.setdefault(kind, []).append(column)
+    if not is_summary and not ("mean" in found and found.keys() - {"mean", "size"}):
         return None
-    spread = next((name for name in ("sd", "variance", "se") if name in found), "sd")
-    for name, flag in (("mean", "mean"), (spread, "sd"), ("size", "size")):
-        if len(found.get(name, ())) != 1:
+    if selecting:
+        raise DomainError(
+            "a selection needs the observations themselves, and the columns suggest means and "
+            "spreads. If they do hold observations, give --value or --layout wide"
+        )
+    spreads = [
+        name for among in (exact, found) for name in ("sd", "variance", "se") if name in among
+    ]
+    spread = next(iter(spreads), "sd")
+    needed = {"mean": "--mean-column", spread: "--sd-column"}
+    if not roles.group_size:
+        needed["size"] = "--size-column, or --group-size if all groups have the same size"
+    for statistic, flag in needed.items():
+        if len(found.get(statistic, ())) != 1:
             raise DomainError(
-                f"a file of means needs one column for the {name}, and the columns are "
-                f"{_names(table.columns)}. Give --{flag}-column; or --value or --layout wide if "
-                "the file holds observations"
+                f"a file of means needs one column for the {statistic}, and the columns are "
+                f"{_names(table.columns)}. Give {flag}. If the file holds observations, give "
+                "--value or --layout wide"
             )
-    return spread, [found[name][0] for name in ("mean", spread, "size")]
+    return spread, [found[statistic][0] for statistic in needed]
 
 
 def _row_labels(columns: list[Column]) -> list[Column]:
     """Return the column that names each row, if there is one."""
-    texts = [column for column in columns if _is_text(column) and not _repeats(column)]
-    named = [column for column in columns if _GROUP.fullmatch(key(column.name))]
-    candidates = named or texts or [c for c in columns if _is_text(c)] or columns[:1]
+    texts = [column for column in columns if is_text(column) and not repeats(column)]
+    named = [column for column in columns if names.GROUP.fullmatch(key(column.name))]
+    candidates = named or texts or [c for c in columns if is_text(c)] or columns[:1]
     candidates = [
-        c for c in candidates if c.name and not _REMARK.fullmatch(key(c.name))
+        c for c in candidates if c.name and not names.REMARK.fullmatch(key(c.name))
     ] or candidates
     if len(candidates) > 1:
         raise DomainError(f"the groups could be in {_names(candidates)}; give --group")
@@ -242,8 +260,3 @@ def _row_labels(columns: list[Column]) -> list[Column]:
 
 def _names(columns: Sequence[Column]) -> str:
     return listed([column.name for column in columns])
-
-
-def flag_for(flag: str, column: Column) -> str:
-    """Return the flag that names a column, as one would type it."""
-    return f"{flag} {column.name if column.name.isalnum() else quoted(column.name)}"

@@ -6,6 +6,7 @@ import contextlib
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -19,7 +20,7 @@ from .column import Column
 from .grid import BLANK
 
 MARKS = {"point": ".", "comma": ","}
-MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "--", "–", "—"})
+MISSING = frozenset({"", "na", "<na>", "n/a", "#n/a", "nan", "null", "none", "--", *".*-–—"})
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {mark: name for name, mark in MARKS.items()}
@@ -57,6 +58,36 @@ def is_missing(text: str) -> bool:
     return text.lower() in MISSING
 
 
+def is_percentage(text: str) -> bool:
+    """Say whether text is a number and a percent sign."""
+    return text.endswith("%") and looks_numeric(text[:-1].rstrip(BLANK))
+
+
+def holds_percentages(column: Column) -> bool:
+    """Say whether most of a column's values are like 15%."""
+    cells = [text for text in column.sample if not is_missing(text)]
+    return 2 * sum(map(is_percentage, cells)) > len(cells)
+
+
+def without_percent_signs(column: Column) -> Column:
+    """Return a column of percentages as plain numbers. Beside 15%, 0.2 could mean two things."""
+    cells = column.cells
+    ends = cells.ends.copy()
+    has_sign = column.filled & (np.frombuffer(cells.data, np.uint8)[ends - 1] == ord("%"))
+    has_sign &= ends - cells.starts > 1
+    ends -= has_sign
+    rest = np.flatnonzero(column.filled & ~has_sign)
+    for i, text in zip(rest.tolist(), cells[rest].texts(), strict=True):
+        if is_percentage(text):  # with blanks after it
+            ends[i] = cells.data.rindex(b"%", cells.starts[i], ends[i])
+        elif looks_numeric(text) and re.search("[1-9]", text):
+            raise DomainError(
+                f"{column.cite(i)}, but the other values in that column are percentages. Write "
+                "them all with the percent sign, or all without it"
+            )
+    return replace(column, cells=replace(cells, ends=ends))
+
+
 class NumberFormat:
     """The way that some columns write numbers: as `--decimal` says, or as their cells show."""
 
@@ -87,7 +118,7 @@ class NumberFormat:
         marks, plain = _marks_of(text), text.translate(_PLAIN)
         if not marks:
             raise DomainError(
-                f"{column.cite(i)}, which is not a number. Mend the cell, or give "
+                f"{column.cite(i)}, which is not a number. Correct the cell, or give "
                 f"--skip-rows {column.rows[i]} if the row is not data{advice}"
             )
         if self.mark not in marks:
@@ -168,6 +199,6 @@ def _cells_with_mark(column: Column, mark: str) -> Iterator[tuple[int, str]]:
 
 def _ambiguity(column: Column, i: int) -> str:
     return (
-        f"{column.cite(i)}, where the mark could part thousands or decimals; "
+        f"{column.cite(i)}, where the mark could separate thousands or decimals; "
         "--decimal point or --decimal comma says which mark is the decimal one"
     )

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import BinaryIO
 
 from ..._core.errors import DomainError, LimitError
+from ..._core.parameters import MAX_GROUPS
 from ..._core.warn import warn
 
 # A full sheet, 2^20 rows of four columns, inflates to about 190 MB.
@@ -27,7 +28,6 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"%PDF-": "a PDF; copy its table into a text file",
 }
@@ -51,11 +51,20 @@ def limit_size(size: int, what: str = "this one has") -> None:
         )
 
 
-def limit_cells(count: int) -> None:
+def limit_cells(count: int, size: str = "this one has more") -> None:
     """Refuse more cells than the limit."""
     if count > MAX_CELLS:
         raise FileLimitError(
-            f"a file is limited to {MAX_CELLS:,} cells, empty ones included, and this one has more"
+            f"a file is limited to {MAX_CELLS:,} cells, empty ones included, and {size}"
+        )
+
+
+def limit_groups(count: int, source: str) -> None:
+    """Refuse more groups than any procedure takes, before the work of reading them."""
+    if count > MAX_GROUPS:
+        raise FileLimitError(
+            f"a file is limited to {MAX_GROUPS:,} groups, and {source} gives more. If the labels "
+            "are in another column, give --group"
         )
 
 
@@ -72,7 +81,7 @@ def read_bytes(path: str) -> bytes:
 
 
 def as_utf8(data: bytes, encoding: str | None) -> bytes:
-    """Return the text in UTF-8 with no mark. A mark outranks `encoding`, and a guess is told."""
+    """Return the text in UTF-8 with no mark. A mark overrides `encoding`; a guess is reported."""
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise DomainError(f"the file is {kind}")

@@ -5,26 +5,31 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.types import Integers
+from ..._core.warn import warn
 from .column import Column, letters, quoted, row_list
 from .delimited import SEPARATORS, read_delimited
 from .grid import Grid
 from .header import HeaderFinder, Row
-from .labels import find, matches, read_label_column
+from .labels import find, is_typed_once, matches, read_label_column
+from .names import flag_for
 from .numerals import NumberFormat, looks_numeric
 from .source import FileLimitError, as_utf8, limit_cells
+from .workbook import is_workbook, read_workbook
 
 MAX_COLUMNS = 16_384  # as in a spreadsheet
 
 _HEAD_ROWS, _HEAD_CELLS = 100, 100_000
 # What R, readr and pandas call a column of row names once they have read it back.
 _UNNAMED = re.compile(r"Unnamed: 0|\.\.\.1")
+_LETTERS = re.compile("[A-Z]{1,2}")
 
 
 class ReadOptions(NamedTuple):
@@ -37,6 +42,18 @@ class ReadOptions(NamedTuple):
     header_row: int | None = None
     skip_rows: Sequence[int] = ()
     where: Sequence[str] = ()
+    fill_down: Sequence[str] = ()
+
+
+class Wanted(NamedTuple):
+    """The `columns` that flags name, the `groups` that they list, and whether that is all."""
+
+    columns: Sequence[str] = ()
+    groups: Sequence[str] = ()
+    is_complete: bool = False
+
+
+_NOTHING = Wanted()
 
 
 @dataclass
@@ -48,6 +65,7 @@ class InputTable:
     notes: list[str]
     decimal: str | None
     separator: str
+    copies: dict[int, list[int]] = field(default_factory=dict)  # as in `Grid`
 
     def find(self, flag: str, name: str) -> Column:
         """Return the column that a flag names, or else whose letters it gives."""
@@ -56,6 +74,16 @@ class InputTable:
         if by_letters and not matches(name, names):
             return by_letters[0]
         return self.columns[find(flag, name, names, "columns")]
+
+    def fill_down(self, name: str) -> None:
+        """Give each empty cell of a column the text of the last filled one above it."""
+        column = self.find("--fill-down", name)
+        sources = np.maximum.accumulate(np.arange(len(self.rows)) * column.filled)
+        filled = replace(column, cells=column.cells[sources])
+        self.columns[self.columns.index(column)] = filled
+        rows = self.rows[filled.filled & ~column.filled]
+        if len(rows):
+            self.notes.append(f"Filled from above in {column}: {row_list(rows)}.")
 
     def keep(self, condition: str) -> None:
         """Keep the rows that meet a condition COLUMN=LABEL, and drop that column."""
@@ -66,6 +94,11 @@ class InputTable:
             )
         column = self.find("--where", name.strip())
         labels, codes = read_label_column(column, "merge")
+        if is_typed_once(codes):
+            warn(
+                f"--where leaves out the rows that are empty in {column}. If each label there "
+                f"also holds for the rows below it, give {flag_for('--fill-down', column)}"
+            )
         kept = codes == find("--where", label.strip(), labels, "labels")
         self.notes.append(
             f"Left out by --where: {np.count_nonzero(~kept):,} of {len(kept):,} rows."
@@ -78,7 +111,7 @@ class InputTable:
         """Return the reader of the numbers in these columns."""
         numerals = NumberFormat(columns, self.decimal, self.separator)
         if numerals.mark == ",":
-            self.notes.append("Decimal commas.")
+            self.notes.append("Numbers are read with decimal commas.")
         return numerals
 
 
@@ -88,6 +121,7 @@ def read_table(
     expected: Collection[str] = (),
     *,
     names_may_be_numbers: bool = False,
+    wanted: Wanted = _NOTHING,
 ) -> InputTable:
     """Return the table in a file. `expected` holds the keys of names that its header may have."""
     grid, notes = _grid(data, options)
@@ -102,7 +136,9 @@ def read_table(
     rows = np.flatnonzero(is_used) + 1
     if not len(rows):
         raise DomainError("the file is empty")
-    header, rows = _header(grid, rows, options, expected, names_may_be_numbers, notes)
+    named = [*wanted.columns, *options.fill_down]
+    named += [condition.partition("=")[0].strip() for condition in options.where]
+    header, rows = _header(grid, rows, options, expected, named, names_may_be_numbers, notes)
 
     firsts = grid.firsts[rows - 1]
     counts = grid.firsts[rows] - firsts
@@ -110,33 +146,44 @@ def read_table(
     _limit_columns(width)
     limit_cells(width * len(rows))
     columns = [Column("", j, grid.column(j, firsts, counts), rows) for j in range(width)]
-    names = _names(header, columns, counts, grid.separator)
+    names = _names(header, columns, counts, grid.separator, named)
     for column in columns:
         column.name = names.get(column.place, "")
     columns = [column for column in columns if column.name or column.filled.any()]
-    for column in [each for each in columns[1:] if not each.name]:
-        columns.remove(column)
-        notes.append(f"Not used: {column}, which has remarks and no name.")
+    are_all_listed = bool(wanted.groups) and all(
+        matches(name, list(names.values())) for name in wanted.groups
+    )
+    is_complete = wanted.is_complete or are_all_listed
+    if unnamed := _unnamed(columns, header, grid, counts, is_complete):
+        notes += [f"Not used: {column}, which has no name." for column in unnamed]
+        columns = [column for column in columns if column not in unnamed]
+        kept = np.logical_or.reduce([column.filled for column in columns])
+        if not kept.all():
+            notes.append(f"Left out for having nothing else: {row_list(rows[~kept])}.")
+            rows, counts = rows[kept], counts[kept]
+            columns = [replace(each, cells=each.cells[kept], rows=rows) for each in columns]
     if grid.separator == " " and (counts < width).any():
         raise DomainError(
             f"row {rows[counts.argmin()]} has {counts.min()} cells, where others have {width}, and "
             "spaces do not show which are empty. Write - in each gap, or give --separator"
         )
-    table = InputTable(columns, rows, notes, options.decimal, grid.separator)
+    table = InputTable(columns, rows, notes, options.decimal, grid.separator, grid.copies)
+    for name in options.fill_down:
+        table.fill_down(name)
     for condition in options.where:
         table.keep(condition)
     return table
 
 
 def _grid(data: bytes, options: ReadOptions) -> tuple[Grid, list[str]]:
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        from .workbook import read_workbook
-
-        grid, title = read_workbook(data, options.sheet, options.decimal)
-        return grid, [f"Sheet {quoted(title)}."]
+    if is_workbook(data):
+        return read_workbook(data, options.sheet, options.decimal)
     if options.sheet is not None:
-        raise DomainError("--sheet is for an xlsx workbook, and this file is not one")
-    return read_delimited(as_utf8(data, options.encoding), options.separator, options.decimal), []
+        raise DomainError("--sheet is for a workbook, and this file is not one")
+    notes: list[str] = []
+    text = as_utf8(data, options.encoding)
+    ignored = [*range(1, min(options.header_row or 0, len(text))), *options.skip_rows]
+    return read_delimited(text, options.separator, options.decimal, ignored, notes), notes
 
 
 def _limit_columns(count: int) -> None:
@@ -154,6 +201,7 @@ def _header(
     rows: Integers,
     options: ReadOptions,
     expected: Collection[str],
+    named: Sequence[str],
     may_be_numbers: bool,
     notes: list[str],
 ) -> tuple[Row, Integers]:
@@ -172,12 +220,14 @@ def _header(
     if not head.rows:
         raise DomainError("the file is empty")
     if options.header_row is None:
-        header = head.header(expected, may_be_numbers)
+        words = [name for name in named if not _LETTERS.fullmatch(name)]
+        header = head.row_with(words) if not may_be_numbers else None
+        header = header or head.header(expected, may_be_numbers)
     else:
         header = head.rows[0] if options.header_row else None
 
     if header is None:
-        notes.append("No header: the columns are A, B and so on.")
+        notes.append("No header was found, so the columns are called A, B and so on.")
         # Only lone words can be a title. Anything else is data, and is judged as such.
         start = next((row for row in head.rows if len(row.cells) > 1), head.rows[0]).number
         header = Row(0 if options.header_row == 0 else start - 1, {})
@@ -191,8 +241,10 @@ def _header(
     return header, rows[rows > header.number]
 
 
-def _names(header: Row, columns: list[Column], counts: Integers, separator: str) -> dict[int, str]:
-    """Return the names by place. Only row names and remarks may lack one."""
+def _names(
+    header: Row, columns: list[Column], counts: Integers, separator: str, named: Sequence[str]
+) -> dict[int, str]:
+    """Return the names by place. A column with none is called by its letter, if a flag does so."""
     used = [column for column in columns if column.filled.any()]
     if not header.cells:
         return {column.place: letters(column.place) for column in used}
@@ -200,25 +252,51 @@ def _names(header: Row, columns: list[Column], counts: Integers, separator: str)
     if _UNNAMED.fullmatch(names.get(0, "")):
         del names[0]
     is_one_short = separator and 0 in names and used and used[-1].place == max(names) + 1
+    by_letter = {
+        column.place: name
+        for column in used[1:]
+        if column.place not in names and (name := letters(column.place)) in named
+        if not matches(name, list(names.values()))
+    }
     if is_one_short and counts.min() == counts.max() and _is_row_names(used, len(names)):
-        return {j + 1: name for j, name in names.items()}  # as R's write.table leaves it
-    for column in used:
-        is_remark = column is not used[0] and not any(map(looks_numeric, column.sample))
-        if (
-            column.place not in names
-            and not is_remark
-            and (column is not used[0] or column.place > min(names or [0]))
-        ):
-            name = next((k for k, each in SEPARATORS.items() if each == separator), "separator")
+        is_last_named = any(matches(name, [names[max(names)]]) for name in named)
+        if not (by_letter and is_last_named):  # or else two flags would name the last column
+            return {j + 1: name for j, name in names.items()}  # as R's write.table leaves it
+    return names | by_letter
+
+
+def _unnamed(
+    columns: list[Column], header: Row, grid: Grid, counts: Integers, is_complete: bool
+) -> list[Column]:
+    """Return the columns with no name, except row names. Refuse any that may hold data."""
+    unnamed = []
+    for before, column in pairwise(columns):
+        if column.name:
+            continue
+        unnamed.append(column)
+        if not any(map(looks_numeric, column.sample)):
+            continue
+        # A stray separator, as in "a,1,5" for 1.5, makes a row longer than the header.
+        is_longer = counts > grid.firsts[header.number] - grid.firsts[header.number - 1]
+        is_next = bool(grid.separator and before.name) and before.place + 1 == column.place
+        is_stray = is_longer & before.filled & column.filled & is_next
+        if is_complete and not is_stray.any():
+            continue
+        remedy = (
+            f"Name the column, or give --value {letters(column.place)} if it holds the "
+            "observations. To leave it out, name the others with --group and --value"
+        )
+        if is_stray.any():
+            name = next((k for k, x in SEPARATORS.items() if x == grid.separator), "separator")
             remedy = (
-                f"If a {name} belongs in the cell before, quote that cell, or give --separator; "
+                f"If a {name} belongs in the cell before, quote that cell, or give --separator. "
+                "Otherwise name the column, or give --header-row"
             )
-            raise DomainError(
-                f"{column.cite(int(column.filled.argmax()))}, but the header in row "
-                f"{header.number} has no name for that column. {remedy * bool(separator)}"
-                f"{'otherwise n' if separator else 'N'}ame the column, or give --header-row"
-            )
-    return names
+        raise DomainError(
+            f"{column.cite(int((is_stray if is_stray.any() else column.filled).argmax()))}, but "
+            f"the header in row {header.number} has no name for that column. {remedy}"
+        )
+    return unnamed
 
 
 def _is_row_names(columns: list[Column], named: int) -> bool:

@@ -1,164 +1,180 @@
-"""The sheets of an xlsx workbook, as the text that their cells show."""
+"""A sheet of a workbook (xlsx, xlsb, xls or ods), as the text that its cells show."""
 
 from __future__ import annotations
 
 import contextlib
 import datetime
 import io
-import re
-import warnings
-import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from dataclasses import replace
 from typing import Any
 
 from ..._core.errors import DomainError
+from .column import letters, quoted
 from .grid import Grid
-from .labels import find, listed
+from .labels import find, join_first_few, listed
 from .numerals import looks_numeric
-from .source import limit_cells, limit_size
+from .sheet_details import Archive, CellRange, SheetDetails, ZeroPadding
+from .source import FileLimitError, limit_cells
 
-_LAST_ROW = 1 << 20
-_FIXED = re.compile(r"(?:#,##)?(0+)(?:\.(0+))?(?:_.)?(?:;.*)?")
-_ROW_END = re.compile(rb"</(?:\w+:)?row>")
-_CELL_START = re.compile(rb'(?<=[<:])c r="([A-Z]{1,3})\d')
-_GLANCE = 100  # rows in which a sheet of data shows that it is one
+_ZIP, _XLS = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
+_SAMPLE_ROWS = 100  # rows in which a sheet of data shows that it is one
 
 
-def read_workbook(data: bytes, sheet: str | None, decimal: str | None) -> tuple[Grid, str]:
-    """Return the cells of a sheet, and its name. Numbers are written with the `decimal` mark."""
-    with _reading():
-        _inspect(data)
-        book = _open(data, values=False)
-        chosen = _choose(book.worksheets, sheet, data)
-        _count_cells(data, chosen)
-        results = _Results(data, chosen.title)
-        return Grid.of_rows(_rows(chosen, results, decimal or ".")), chosen.title
+def is_workbook(data: bytes) -> bool:
+    """Say whether a file starts as a workbook does."""
+    return data.startswith((*_ZIP, _XLS))
 
 
-class _Results:
-    """What formulas last gave. It takes a second pass, which most sheets never start."""
+def read_workbook(data: bytes, sheet: str | None, decimal: str | None) -> tuple[Grid, list[str]]:
+    """Return the cells of a sheet, and notes on them. Numbers get the `decimal` mark."""
+    with _naming_damage():
+        book = _Workbook(data)
+        title = book.choose(sheet)
+        rows, details = book.read(title)
+        notes = [f"Sheet {quoted(title)}."]
+        if data.startswith(_XLS):
+            notes.append("In an xls file, a cell with an error such as #DIV/0! is read as empty.")
+        copies = _fill_merged(rows, details.merged, notes)
+        mark = decimal or "."
+        grid = Grid.of_rows([_text(value, mark) for value in row] for row in rows)
+        return replace(grid, copies=copies), notes
 
-    def __init__(self, data: bytes, title: str) -> None:
-        self._data, self._title = data, title
-        self._rows: Iterator[Any] | None = None
-        self._number, self._row = 0, ()
 
-    def of(self, cell: Any) -> Any:
-        """Return the value of a cell. A formula that was never calculated stays a formula."""
-        if cell.data_type != "f":
-            return cell.value
-        self._rows = self._rows or _cells(_open(self._data, values=True)[self._title])
-        while self._number < cell.row:
-            self._number, self._row = self._number + 1, next(self._rows)
-        result: Any = self._row[cell.column - 1]
-        is_lacking = result.value is None and result.data_type == "n"
-        return f"{getattr(cell.value, 'text', cell.value)}" if is_lacking else result.value
+class _Workbook:
+    """The values that calamine reads, corrected by the details that it leaves out."""
+
+    def __init__(self, data: bytes) -> None:
+        try:
+            import python_calamine as calamine
+        except ImportError:
+            raise DomainError(
+                "a workbook needs python-calamine. Run pip install 'critical-constants[excel]', "
+                "or save the sheet as CSV"
+            ) from None
+        self._archive = Archive(data) if data.startswith(_ZIP) else None
+        self._book = calamine.load_workbook(io.BytesIO(data))
+        sheets = [
+            each
+            for each in self._book.sheets_metadata
+            if each.typ == calamine.SheetTypeEnum.WorkSheet
+        ]
+        self._titles = [each.name for each in sheets]
+        visible = [
+            each.name for each in sheets if each.visible == calamine.SheetVisibleEnum.Visible
+        ]
+        self._visible = visible or self._titles
+
+    def choose(self, name: str | None) -> str:
+        """Return the sheet that `--sheet` names, or else the only one with data."""
+        titles = self._titles
+        if name is not None:
+            is_place = name not in titles and name.isdecimal() and 1 <= int(name) <= len(titles)
+            return titles[int(name) - 1 if is_place else find("--sheet", name, titles, "sheets")]
+        if len(self._visible) == 1:
+            return self._visible[0]
+        with_data = list(filter(self._holds_numbers, self._visible))
+        if len(with_data) != 1:
+            names = listed(with_data or self._visible)
+            raise DomainError(f"the data could be on any of the sheets {names}; give --sheet")
+        return with_data[0]
+
+    def read(self, title: str, limit: int | None = None) -> tuple[list[list[Any]], SheetDetails]:
+        """Return the rows of a sheet from A1, up to a limit, and its details."""
+        details = self._archive.details(title) if self._archive else SheetDetails()
+        sheet = self._book.get_sheet_by_name(title)
+        details.merged += sheet.merged_cell_ranges or []
+        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False, nrows=limit)
+        for (i, j), text in details.texts.items():
+            if limit is None or i < limit:
+                _put(rows, i, j, text)
+        for (i, j), padding in details.padding.items():
+            if i < len(rows) and j < len(rows[i]) and type(rows[i][j]) in (int, float):
+                rows[i][j] = _padded(rows[i][j], padding)
+        return rows, details
+
+    def _holds_numbers(self, title: str) -> bool:
+        try:
+            rows = self.read(title, _SAMPLE_ROWS)[0]
+        except FileLimitError:
+            return True
+        texts = ((_text(value, ".").rstrip("% ") for value in row) for row in rows)
+        return sum(any(map(looks_numeric, row)) for row in texts) > 1
+
+
+class _Digits(str):
+    """A number that is already written out, with a decimal point."""
 
 
 @contextlib.contextmanager
-def _reading() -> Iterator[None]:
+def _naming_damage() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions that it would not save
-            yield
-    except DomainError:
+        yield
+    except (DomainError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # damage surfaces as any error of zip, zlib, XML or openpyxl
+    except BaseException as error:  # any error of zip, zlib or XML, or a panic in calamine
         raise DomainError(
-            f"the file is damaged, or is no xlsx workbook ({str(error)[:100]!r}). "
-            "Save it again as xlsx or CSV"
+            f"the file is damaged, has a password, or is not a workbook ({str(error)[:100]!r}). "
+            "Open it in a spreadsheet, and save it as xlsx or CSV"
         ) from None
 
 
-def _inspect(data: bytes) -> None:
-    """Refuse what would inflate past the limit. zipfile stops at the size that a part declares."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = archive.infolist()
-        limit_size(sum(part.file_size for part in parts), "this workbook inflates to")
-        for part in parts:
-            with archive.open(part) as file:
-                if b"<!DOCTYPE" in file.read(4096) and part.filename.endswith(".xml"):
-                    raise DomainError(
-                        "the workbook declares XML entities, which could inflate without limit. "
-                        "Save it again as xlsx or CSV"
-                    )
+def _put(rows: list[list[Any]], i: int, j: int, value: Any) -> None:
+    rows.extend([] for _ in range(len(rows), i + 1))
+    rows[i] += [""] * (j + 1 - len(rows[i]))
+    rows[i][j] = value
 
 
-def _count_cells(data: bytes, sheet: Any) -> None:
-    """Refuse too many cells before parsing any: one far cell pads its row for a few bytes.
+def _fill_merged(
+    rows: list[list[Any]], merged: list[CellRange], notes: list[str]
+) -> dict[int, list[int]]:
+    """Copy each merged cell over its range, and return the rows of the copies in each column.
 
-    A row that is written in an unusual way is passed over here, and counted as it is read.
+    Some merging only makes room. So a row or a column that holds nothing else stays empty, and a
+    title that has its row to itself stays one cell.
     """
-    from openpyxl.utils import column_index_from_string
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        xml = archive.read(sheet._worksheet_path)
-    count = start = 0
-    for end in _ROW_END.finditer(xml):
-        place = xml.rfind(b'c r="', start, end.start())
-        if place >= 0 and (last := _CELL_START.match(xml, place)):
-            count += column_index_from_string(last[1].decode())
-            limit_cells(count)
-        start = end.end()
-
-
-def _open(data: bytes, values: bool) -> Any:
-    try:
-        import openpyxl  # type: ignore[import-untyped, unused-ignore]
-    except ImportError:
-        raise DomainError(
-            "a workbook needs openpyxl: pip install 'critical-constants[excel]', or save it as CSV"
-        ) from None
-    return openpyxl.load_workbook(
-        io.BytesIO(data), read_only=True, data_only=values, keep_links=False
-    )
-
-
-def _choose(sheets: list[Any], name: str | None, data: bytes) -> Any:
-    titles = [sheet.title for sheet in sheets]
-    if name is not None:
-        is_place = name not in titles and name.isdecimal() and 1 <= int(name) <= len(titles)
-        return sheets[int(name) - 1 if is_place else find("--sheet", name, titles, "sheets")]
-    shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    if len(shown) == 1:
-        return shown[0]
-    with_data = [sheet for sheet in shown if _holds_numbers(sheet, _Results(data, sheet.title))]
-    if len(with_data) != 1:
-        names = listed([sheet.title for sheet in with_data or shown])
-        raise DomainError(f"the data could be on any of the sheets {names}; give --sheet")
-    return with_data[0]
+    if not merged:
+        return {}
+    used = [[j for j, value in enumerate(row) if value != ""] for row in rows]
+    used_columns = {j for row in used for j in row}
+    width = max(used_columns, default=0) + 1
+    copies: dict[int, list[int]] = defaultdict(list)
+    filled, count = [], 0
+    for (top, left), (bottom, right) in sorted(merged):
+        if top >= len(rows) or left not in used[top]:
+            continue
+        down = [i for i in range(top, min(bottom + 1, len(rows))) if used[i]]
+        across = [j for j in range(left, min(right + 1, width)) if j in used_columns]
+        across = across if len(used[top]) > 1 else [left]
+        limit_cells(count := count + len(down) * len(across))
+        cells = [(i, j) for i in down for j in across][1:]
+        for i, j in cells:
+            _put(rows, i, j, rows[top][left])
+            copies[j].append(i + 1)
+        if cells:
+            filled.append(f"{letters(left)}{top + 1}:{letters(right)}{bottom + 1}")
+    if filled:
+        notes.append(f"Merged cells fill their ranges: {join_first_few(filled, len(filled))}.")
+    return copies
 
 
-def _holds_numbers(sheet: Any, results: _Results) -> bool:
-    rows = islice(_rows(sheet, results, "."), _GLANCE)
-    return sum(any(map(looks_numeric, row)) for row in rows) > 1
+def _padded(value: float, padding: ZeroPadding) -> _Digits:
+    """Return a number with all its digits, and the zeros that its format adds: 007, 2.50."""
+    text = _text(value, ".")
+    if "e" not in text:
+        whole, _, decimals = text.partition(".")
+        text = f"{whole.zfill(padding.digits)}.{decimals.ljust(padding.decimals, '0')}"
+    return _Digits(text.removesuffix("."))
 
 
-def _cells(sheet: Any) -> Iterator[Any]:
-    sheet.reset_dimensions()  # some programs declare too few, and the rest would be dropped
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        if number > _LAST_ROW:
-            raise DomainError(f"the workbook is damaged: a sheet has no row past {_LAST_ROW:,}")
-        yield row
-
-
-def _rows(sheet: Any, results: _Results, mark: str) -> Iterator[list[str]]:
-    for row in _cells(sheet):
-        yield ["" if cell.value is None else _shown(results.of(cell), cell, mark) for cell in row]
-
-
-def _shown(value: Any, cell: Any, mark: str) -> str:
-    """Return a value with all its digits, and any zeros that its format adds: 007, 2.50."""
-    if value is None or isinstance(value, bool):
-        return "" if value is None else str(value).upper()
+def _text(value: Any, mark: str) -> str:
+    if type(value) is str:
+        return value
+    if type(value) is float:
+        return repr(value).removesuffix(".0").replace(".", mark)
+    if isinstance(value, _Digits):
+        return value.replace(".", mark)
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
-    if not isinstance(value, int | float):
-        return str(value)
-    text = repr(value).removesuffix(".0")
-    if (fixed := _FIXED.fullmatch(cell.number_format or "")) and "e" not in text:
-        whole, _, decimals = text.partition(".")
-        decimals = decimals.ljust(len(fixed[2] or ""), "0")
-        text = f"{whole.zfill(len(fixed[1]))}.{decimals}".removesuffix(".")
-    return text.replace(".", mark)
+    return str(value).upper() if isinstance(value, bool) else str(value)
