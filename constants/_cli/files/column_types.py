@@ -28,6 +28,11 @@ def is_text(column: Column) -> bool:
     return 2 * len(numbers) < len(cells) or (is_padded and all(map(str.isdecimal, numbers)))
 
 
+def has_digits(column: Column) -> bool:
+    """Say whether a column is meant for numbers, even if they are faulty, as "1.5 mg" is."""
+    return not is_text(column) or any(re.match(r"[-+<>~]? ?\.?\d", x) for x in column.sample)
+
+
 def repeats(column: Column) -> bool:
     """Say whether some cell of a column comes again."""
     return len({*column.sample}) < len(column.sample)

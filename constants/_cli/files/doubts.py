@@ -56,7 +56,8 @@ def warn_of_wide_guess(layout: Layout, values: Sequence[Floats], list_flag: str)
     suspects = [
         column
         for i, column in enumerate(columns)
-        if _is_named_as_label(column, i) or (i < len(some) and _labels_rows(some, i))
+        if _is_named_as_label(column, values[i][:_ENOUGH], i == 0)
+        or (i < len(some) and _labels_rows(some, i))
     ]
     kinds = {c: names.statistic_in(c.name) for c in columns if len(key(c.name)) > 1}
     has_sizes = any(key(column.name) == "n" for column in columns)
@@ -81,10 +82,13 @@ def warn_of_wide_guess(layout: Layout, values: Sequence[Floats], list_flag: str)
         )
 
 
-def _is_named_as_label(column: Column, i: int) -> bool:
-    if is_named(column, names.FACTOR):  # "treatment" and "drug" also name groups
-        return i == 0 and key(column.name).startswith(("conc", "temp", "level"))
-    return names_rows(column) or is_named(column, names.GROUP)
+def _is_named_as_label(column: Column, values: Floats, is_first: bool) -> bool:
+    """Say whether a column's name and values suit a label. "Mouse" may also stand beside "Rat"."""
+    name, values = key(column.name), values[~np.isnan(values)]
+    if is_named(column, names.FACTOR) or name == "no":  # "drug" and "no" also name groups
+        return is_first and name.startswith(("conc", "temp", "level", "no"))
+    is_possible = _is_whole(values) or (is_first and len(values) > 2 and _is_sorted(values))
+    return is_named(column, names.GROUP) or (names_rows(column) and is_possible)
 
 
 def _labels_rows(values: Sequence[Floats], i: int) -> bool:

@@ -9,7 +9,7 @@ from ..._core.errors import DomainError
 from ..._core.warn import warn
 from . import names
 from .column import Column
-from .column_types import is_counter_or_note, is_text, repeats, texts_and_numbers
+from .column_types import has_digits, is_counter_or_note, is_text, repeats, texts_and_numbers
 from .labels import key, listed, matches
 from .names import flag_for, is_named, names_rows
 from .numerals import holds_percentages, looks_numeric
@@ -90,8 +90,9 @@ def find_layout(
     if roles.group_size and (value or roles.size_column or roles.layout not in (None, "summary")):
         raise DomainError("--group-size is for a file of means that has no column of sizes")
     if not (roles.layout or value or block or is_summary_asked):
-        replicates = [column for column in numbers if is_named(column, names.REPLICATE)]
+        replicates = [c for c in data if is_named(c, names.REPLICATE) and has_digits(c)]
         if labels := _labels_of_replicates(replicates, group, free, texts, roles):
+            _warn_of_other_numbers([c for c in numbers if c not in (*labels, *replicates)])
             return layout_of("rows", labels, replicates)
     is_summary_asked |= roles.layout == "summary"
     may_be_summary = roles.layout in (None, "summary") and not value
@@ -143,6 +144,16 @@ def _labels_of_replicates(
     if not labels and are_numbered:
         labels = [c for c in texts if not names_rows(c) and c.place < replicates[0].place]
     return labels if len(labels) == 1 and not repeats(labels[0]) else []
+
+
+def _warn_of_other_numbers(columns: list[Column]) -> None:
+    """Warn if a column beside the replicates may be one more of them."""
+    for column in columns:
+        if column.sample and not (names_rows(column) or names.statistic_in(column.name)):
+            warn(
+                f"{column} is left out, since it is not named as the replicates are. Give "
+                "--layout rows if it holds observations too"
+            )
 
 
 def _is_wide(
@@ -219,7 +230,7 @@ def _summary(
     if is_asked or not any(names.VALUE.fullmatch(key(column.name)) for column in free):
         for column in free:
             kind = names.statistic_in(column.name)
-            if kind and kind not in exact and (not is_text(column) or holds_percentages(column)):
+            if kind and kind not in exact and has_digits(column):
                 found.setdefault(kind, []).append(column)
     if not is_summary and not ("mean" in found and found.keys() - {"mean", "size"}):
         return None

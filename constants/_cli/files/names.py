@@ -23,7 +23,7 @@ COUNTER = re.compile(rf"({_RUN}|subject|block|row|index|seed|){_NUMBERED}")
 IDENTIFIER = re.compile(
     rf"({_RUN}|subject|block|row|index|seed|animal|mouse|rat|cow|fish|plant|tree|patient|person"
     r"|participant|student|name|donor|litter|cage|tank|plot|pot|field|site|plate|well|tube|sample"
-    r"|specimen|batch|lot|unit|item|pair|case|fold|instance|dataset|iteration|year|month|week|day"
+    r"|specimen|batch|lot|unit|item|pair|fold|instance|dataset|iteration|year|month|week|day"
     rf"|date|hour|time(point)?){_NUMBERED}|.*(number|#)|id|no|nr"
 )
 QUANTITY = re.compile(

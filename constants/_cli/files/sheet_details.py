@@ -118,7 +118,10 @@ def _attributes(element: Element) -> dict[str, str]:
 
 
 def _column_index(name: str) -> int:
-    return sum((ord(x) - ord("A") + 1) * 26**n for n, x in enumerate(name.upper()[::-1])) - 1
+    number = 0
+    for letter in name.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 def _padding_styles(styles: Element) -> dict[str, ZeroPadding]:
