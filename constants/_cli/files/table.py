@@ -310,4 +310,4 @@ def _is_row_names(columns: list[Column], named: int) -> bool:
     return named > 1 and len({*texts}) == len(texts) and (is_quoted or not could_be_decimals)
 
 
-Table = InputTable  # the name that typed.py imports
+Table = InputTable  # the name that the check command imports
