@@ -12,6 +12,7 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -51,6 +52,11 @@ class Model:
         return time.process_time() - start
 
 
+def procedure(name):
+    options = {"rounds": "auto"} if name == "good_selection" else {}
+    return partial(getattr(procedures, name), **options)
+
+
 def peer():
     """Return sim-tools' class, without the plotting libraries that its package imports."""
     if package := importlib.util.find_spec("sim_tools"):
@@ -76,7 +82,7 @@ def costs():
     for name in NAMES:
 
         def select(model, k, name=name):
-            getattr(procedures, name)(model, k, **GOAL)
+            procedure(name)(model, k, **GOAL)
 
         select(Model(100), 100)  # opens tables, and imports what only close systems need
         yield f"| `{name}` | {' | '.join(cost(select, k) for k in sizes)} |"
@@ -95,7 +101,7 @@ def at_scale(name):
 
     noise, means = np.random.default_rng(1), np.linspace(0, 10 * SPREAD, 100_000)
     start = time.process_time()
-    chosen = getattr(procedures, name)(lambda i, n: noise.normal(means[i], 1, n), 100_000, **GOAL)
+    chosen = procedure(name)(lambda i, n: noise.normal(means[i], 1, n), 100_000, **GOAL)
     seconds, used = time.process_time() - start, int(chosen.sizes.sum())
     unit = 1 if sys.platform == "darwin" else 1024
     beyond = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit - 8 * used

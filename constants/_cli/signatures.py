@@ -40,6 +40,7 @@ _METAVARS = {
     "Iterable[Hashable]": "LABEL,...",
     "Sequence[Hashable]": "LABEL,...",
     "Hashable": "LABEL",
+    "tuple[float, float]": "LOW,HIGH",
     "Seed": "SEED",
     "float": "NUMBER",
     "int": "NUMBER",
@@ -97,6 +98,8 @@ class Keyword(NamedTuple):
                 return [labels[find(flag, each, labels, "groups")] for each in names_in(text)]
             case "PerGroup":
                 return _per_group(flag, text, labels)
+            case "tuple[float, float]":
+                return tuple(parsing.numbers(self.name, text))
             case "ArrayLike" if ";" in text:
                 return parsing.matrix(self.name, text)
             case "ArrayLike":

@@ -52,6 +52,7 @@ from ._report.results import Deviations as Deviations
 from ._report.results import Differences as Differences
 from ._report.results import StepwiseDifferences as StepwiseDifferences
 from ._select.bernoulli import bechhofer_kiefer_sobel, sobel_huyett
+from ._select.betting import best_score
 from ._select.errors import ObservationLimitError as ObservationLimitError
 from ._select.errors import SimulationError
 from ._select.etss import adjusted_etss, etss, samc, sars
@@ -92,6 +93,7 @@ __all__ = [
     "bechhofer_goldsman",
     "bechhofer_kiefer_sobel",
     "bechhofer_kulkarni",
+    "best_score",
     "contrasts",
     "control_variate",
     "dudewicz_dalal",

@@ -53,6 +53,18 @@ def test_the_manual_reports_the_recorded_rerun(recorded, pytestconfig):
     assert disagreements == {("case", "sars"), ("case", "samc"), ("step", "samc")}
 
 
+def test_the_classifier_example_selects_a_nearly_best_one(capsys, pytestconfig):
+    path = pytestconfig.rootpath / "examples/best_classifier.py"
+    example = runpy.run_path(path, run_name="__main__")
+    chosen = re.search("selects (.*), within delta", capsys.readouterr().out)[1]
+    items = list(zip(example["POINTS"], example["CLASSES"], strict=True))
+    accuracy = {
+        name: sum(classify(point) == truth for point, truth in items) / len(items)
+        for name, classify in example["CLASSIFIERS"].items()
+    }
+    assert accuracy[chosen] > max(accuracy.values()) - 0.02 > min(accuracy.values())
+
+
 def test_the_queueing_example_selects_resumes_and_plots(tmp_path, pytestconfig):
     def run(*more):
         script = pytestconfig.rootpath / "examples/best_queue.py"

@@ -59,6 +59,7 @@ def sobel_huyett(
 
     See Also
     --------
+    best_score : Sequential, often far cheaper, and valid on common random numbers.
     bechhofer_kiefer_sobel : Sequential, for a ratio of odds.
 
     References
@@ -167,6 +168,7 @@ class _Trials(Run):
     """A run whose observations are successes and failures."""
 
     kind_of_book = _Outcomes
+    assumes_normal = False
 
     def counts(self) -> Floats:
         """Return the successes, signed so that the best count is the largest."""

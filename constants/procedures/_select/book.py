@@ -6,7 +6,7 @@ import math
 import reprlib
 from array import array
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -15,14 +15,23 @@ from ..._core.parameters import show
 from ..._core.types import Floats
 from .._data.inputs import LARGEST, Labels, as_floats, bounded
 
-if TYPE_CHECKING:
-    from .journal import Journal
-
 Observations: TypeAlias = "Mapping[Any, Any] | Iterable[Any] | None"
 # A system's position, its first replication in question, and how many follow on from it.
 Span: TypeAlias = tuple[int, int, int]
 # The positions of some systems, and the number of observations that each is to reach.
 Round: TypeAlias = tuple[list[int], list[int]]
+# Successive observations of one system, after the number of the first one's replication.
+Stretch: TypeAlias = tuple[int, "array[float]"]
+
+
+class Recorder(Protocol):
+    """Keeps a lasting copy of what a book is given."""
+
+    def write(self, i: int, start: int, values: Iterable[float]) -> None:
+        """Record observations of system i, from replication `start` on."""
+
+    def retract(self, i: int, start: int, values: Iterable[float]) -> None:
+        """Remove those that were recorded last."""
 
 
 class Book:
@@ -31,7 +40,7 @@ class Book:
     def __init__(self, labels: Labels) -> None:
         self.labels = labels
         self.kept = [array("d") for _ in labels]
-        self.journal: Journal | None = None
+        self.journal: Recorder | None = None
         self.total = 0
         self._first_gap: dict[int, int] = {}
 
@@ -86,6 +95,11 @@ class Book:
 
     def merge(self, i: int, values: Floats, origin: str, start: int = 0) -> None:
         """Enter observations from elsewhere, with NaN for none. They must agree with ours."""
+        for first, new in self.unknown(i, values, origin, start):
+            self.put(i, first, new)
+
+    def unknown(self, i: int, values: Floats, origin: str, start: int = 0) -> list[Stretch]:
+        """Check observations as `merge` does, and return those that it would enter."""
         label, given = self.labels[i], ~np.isnan(values)
         if fault := self.fault(values[given]):
             raise DomainError(f"{origin} must hold, for system {label!r}, {fault}")
@@ -98,8 +112,7 @@ class Book:
                 f"{origin} has {show(values[j])} for replication {start + j} of system {label!r}, "
                 f"which is already known as {show(ours[j])}"
             )
-        for first, end in stretches(given & ~held):
-            self.put(i, start + first, packed(values[first:end]))
+        return [(start + a, packed(values[a:b])) for a, b in stretches(given & ~held)]
 
     def load(self, observations: Observations) -> None:
         """Enter the observations that an earlier run left."""

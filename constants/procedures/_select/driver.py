@@ -14,6 +14,7 @@ from ..._core.errors import DomainError
 from ..._core.progress import progress_line
 from .book import Observations
 from .journal import Journal, Path
+from .naming import names_of
 from .parallel import Parallel
 from .replications import Replications
 from .run import Rule, Run
@@ -57,18 +58,20 @@ def drive(
     run.set_source(seed, crn)
     run.book.load(observations)
     with keeping_observations(run), contextlib.ExitStack() as stack:
+        names = None
         if journal is not None:
             file = Journal(journal)
             stack.enter_context(file.opened())
-            file.attach(run.book, seed, crn, adopt=False)
+            names = file.attach(run.book, seed, crn, adopt=False).systems
+            run.book.journal = file
         tick = stack.enter_context(_progress(run))
         sampler: Sampler
         if source is None:
             sampler = calls(run, tick, simulate)
         elif executor is None:
-            sampler = Serial(run, tick, source)
+            sampler = Serial(run, tick, source, names or names_of(run.labels))
         else:
-            sampler = Parallel(run, tick, source, executor)
+            sampler = Parallel(run, tick, source, names or names_of(run.labels), executor)
         decide = _shown if _is_terminal() else lambda rule, run: advance(rule)
         while not isinstance(step := decide(rule, run), Selection):
             sampler.fill(run.book.missing(step))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import inspect
 import reprlib
+import threading
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,7 +14,7 @@ from ..._core.errors import DomainError
 from ..._core.parameters import Parameter, flag
 from ..._core.types import Floats
 from .._data.inputs import MAX_OBSERVATIONS, as_floats
-from .book import Round, packed
+from .book import Round, Stretch, packed
 from .driver import Handover, advance, keeping_observations
 from .errors import SimulationError
 from .journal import Journal
@@ -97,10 +97,12 @@ class Experiment:
         self._run, self._rule, self._book = handed.run, handed.rule, handed.run.book
         self._places = {label: i for i, label in enumerate(self._run.labels)}
         self._book.load(handed.observations)
-        if handed.journal is not None:
-            journal = Journal(handed.journal)
-            with journal.opened():
-                seed, crn, _ = journal.attach(self._book, seed, crn, adopt=True)
+        self._journal = None if handed.journal is None else Journal(handed.journal)
+        if self._journal:
+            with self._journal.opened():
+                header = self._journal.attach(self._book, seed, crn, adopt=True)
+            seed, crn = header.seed, header.crn
+        self._lock = threading.RLock()
         self._run.set_source(seed, bool(crn))
         self._round: Round = ([], [])
         self._ends: dict[int, int] = {}
@@ -114,14 +116,18 @@ class Experiment:
         A system has one request at most, so `tell` cannot mistake what it answers. If several
         gaps lie among its observations, each is asked for once the one before it is filled.
         """
-        self._catch_up()
+        with self._lock:
+            self._catch_up()
+            spans = self._book.missing(self._round)
         requests: dict[int, Request] = {}
-        for i, start, n in self._book.missing(self._round):
+        for i, start, n in spans:
             requests.setdefault(i, Request(self._run.labels[i], start, n))
         return list(requests.values())
 
     def tell(self, system: Hashable, values: ArrayLike, *, start: int | None = None) -> None:
         """Enter observations of a system: all that were asked for, or the next few.
+
+        A call that fails changes nothing, so it may be made again.
 
         Parameters
         ----------
@@ -134,32 +140,52 @@ class Experiment:
             or run ahead of the requests.
         """
         i, numbers = self._read(system, values)
-        if self._result is not None or self._stopped:
-            raise DomainError("the experiment has ended, and takes no more observations")
-        journal = self._book.journal
-        with journal.opened() if journal else contextlib.nullcontext():
-            if start is not None:
-                self._book.merge(i, numbers, "values", int(_START.scalar(start)))
-                return
-            spans = self._book.missing(([i], [self._ends.get(i, 0)]))
-            _, first, asked = spans[0] if spans else (i, 0, 0)
-            if len(numbers) > asked:
-                raise DomainError(
-                    f"this round asks for {asked} observation(s) of system {system!r}; got "
-                    f"{len(numbers)}. Call ask() again, or give start= to tell them ahead"
-                )
-            self._book.put(i, first, packed(numbers))
+        with self._lock:
+            if self._result is not None or self._stopped:
+                raise DomainError("the experiment has ended, and takes no more observations")
+            if start is None:
+                new = [(self._next_place(i, len(numbers)), packed(numbers))]
+            else:
+                new = self._book.unknown(i, numbers, "values", int(_START.scalar(start)))
+            self._record(i, new)
+            for first, stretch in new:
+                self._book.put(i, first, stretch)
 
     @property
     def result(self) -> Selection | None:
         """The selection, or None while observations are lacking."""
-        self._catch_up()
+        with self._lock:
+            self._catch_up()
         return self._result
 
     @property
     def observations(self) -> dict[Hashable, Floats]:
         """A copy of all that has been told, by label, with NaN in any gap."""
-        return {label: np.array(self._book.kept[i]) for label, i in self._places.items()}
+        with self._lock:
+            return {label: np.array(self._book.kept[i]) for label, i in self._places.items()}
+
+    def _next_place(self, i: int, count: int) -> int:
+        """Return the replication at which so many values answer the request for system i."""
+        spans = self._book.missing(([i], [self._ends.get(i, 0)]))
+        _, first, asked = spans[0] if spans else (i, 0, 0)
+        if count > asked:
+            raise DomainError(
+                f"this round asks for {asked} observation(s) of system {self._run.labels[i]!r}; "
+                f"got {count}. Call ask() again, or give start= to tell them ahead"
+            )
+        return first
+
+    def _record(self, i: int, new: list[Stretch]) -> None:
+        """Write all of these to the journal, or none."""
+        if self._journal is None:
+            return
+        try:
+            with self._journal.reopened():
+                for first, stretch in new:
+                    self._journal.write(i, first, stretch)
+        except SimulationError as error:
+            error.observations = self.observations
+            raise
 
     def _catch_up(self) -> None:
         """Pass every round that lacks nothing."""

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import csv
-import errno
+import io
 import json
 import math
 import os
 import re
 import reprlib
-import sys
 from array import array
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple, TypeAlias
@@ -20,10 +19,13 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.progress import progress_line, pulsing
 from ..._core.types import Floats
+from ..._core.warn import warn
 from .._data.inputs import MAX_OBSERVATIONS
 from .book import Book, packed, stretches
 from .errors import failure
-from .naming import names_of
+from .fingerprints import Fingerprints, Lookalikes
+from .locking import locked
+from .naming import as_stored, names_of
 
 Path: TypeAlias = str | os.PathLike[str] | None
 
@@ -32,6 +34,8 @@ _KIND = "critical-constants journal"
 _COLUMNS = b"system,replication,value"
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"(?!-[\d.]+$)[-=+@']")
+_OBSERVATION = re.compile(rb".*,\d+,[-+.\de]+\s*")
+_TAIL = 256  # the last bytes of a file, by which a change to it is noticed
 
 
 class Header(NamedTuple):
@@ -40,10 +44,14 @@ class Header(NamedTuple):
     seed: int | None
     crn: bool
     systems: list[str]
+    fingerprints: Fingerprints | None = None
 
     def encoded(self) -> bytes:
         """Return the first two lines of a journal."""
-        fields = json.dumps({"kind": _KIND, "format": FORMAT, **self._asdict()})
+        known = self._asdict()
+        if not self.fingerprints:
+            del known["fingerprints"]
+        fields = json.dumps({"kind": _KIND, "format": FORMAT, **known})
         # Within a name, a comma would start a cell that a spreadsheet might run.
         fields = re.sub(r",(?=[-=+@])", r"\\u002c", fields)
         return b"# %s\n%s\n" % (fields.encode(), _COLUMNS)
@@ -58,32 +66,60 @@ class Contents(NamedTuple):
 
 
 class Journal:
-    """The file behind a book. It is written only inside ``with journal.opened():``."""
+    """The file behind a book. It is written only while it is `opened` or `reopened`."""
 
     def __init__(self, path: Path) -> None:
         if not isinstance(path, str | os.PathLike):
             raise DomainError(f"journal must be the path of a file; got {reprlib.repr(path)}")
         self._name, self._path = os.fspath(path), os.path.abspath(path)
-        self._file: BinaryIO
+        self._file: io.BufferedRandom
         self._cells: list[str] = []
+        self._ending = (0, b"")
+        self._was_moved = False
 
     @contextlib.contextmanager
     def opened(self) -> Iterator[None]:
-        """Hold the file, and keep other processes from it."""
+        """Hold the file, and keep other runs from it."""
         try:
             self._file = open(self._path, "a+b")  # noqa: SIM115
         except (OSError, ValueError) as error:
             raise DomainError(f"journal {self._name!r} cannot be opened: {error}") from error
-        with self._file:
-            self._lock()
+        with self._file, locked(self._file) as is_free:
+            if not is_free:
+                raise DomainError(f"journal {self._name!r} is in use by another run")
             yield
+            ending = self._read_ending()
+        self._ending = ending
+
+    @contextlib.contextmanager
+    def reopened(self) -> Iterator[None]:
+        """Hold the file again, if it is as we left it. A failure leaves it so."""
+        if not os.path.exists(self._path):
+            raise DomainError(
+                f"journal {self._name!r} has been moved or deleted. Put it back, or start a new "
+                "Experiment with its new path"
+            )
+        with self.opened():
+            if self._read_ending() != self._ending:
+                raise DomainError(
+                    f"journal {self._name!r} has been changed by another run or program since "
+                    "this one read it. Start a new Experiment on it, and ask again"
+                )
+            try:
+                yield
+            except BaseException:
+                with contextlib.suppress(OSError):
+                    os.ftruncate(self._file.fileno(), self._ending[0])
+                raise
 
     def attach(self, book: Book, seed: int | None, crn: bool | None, adopt: bool) -> Header:
-        """Bring the book and the file to the same observations, and keep them so.
+        """Bring the book and the file to the same observations, and return the run's header.
 
         With `adopt`, a seed or crn of None is whatever the file says.
         """
-        header = Header(seed, bool(crn), names_of(book.labels))
+        names = names_of(book.labels)
+        lookalikes = Lookalikes(book.labels, names)
+        header = Header(seed, bool(crn), names, lookalikes.fingerprints())
         opening = header.encoded()
         self._file.seek(0)
         start = self._file.read(len(opening))
@@ -97,7 +133,14 @@ class Journal:
                 seed=found.header.seed if seed is None else seed,
                 crn=found.header.crn if crn is None else crn,
             )
+        header = header._replace(systems=as_stored(book.labels, names, found.header.systems))
         self._require_same(found.header, header)
+        stored = found.header.fingerprints if found.length else None
+        if not lookalikes.confirm_order(stored or {}, f"journal {self._name!r}"):
+            warn(
+                f"several systems read {lookalikes.names()[0]!r}, so journal {self._name!r} knows "
+                "them by their positions. Keep them in this order, or give them labels that differ"
+            )
         known = [found.observations.get(name, np.empty(0)) for name in header.systems]
         earlier = [i for i, kept in enumerate(book.kept) if kept]
         for i, values in enumerate(known):
@@ -112,7 +155,6 @@ class Journal:
             values[np.flatnonzero(~np.isnan(known[i]))] = math.nan
             for first, end in stretches(~np.isnan(values)):
                 self.write(i, first, packed(values[first:end]))
-        book.journal = self
         return header
 
     def write(self, i: int, start: int, values: Iterable[float]) -> None:
@@ -130,6 +172,7 @@ class Journal:
     def _append(self, lines: bytes) -> None:
         number, written = self._file.fileno(), 0
         try:
+            self._check_place()
             while written < len(lines):
                 written += os.write(number, lines[written:])
         except OSError as error:
@@ -137,16 +180,27 @@ class Journal:
                 os.ftruncate(number, os.fstat(number).st_size - written)
             raise failure(f"journal {self._name!r} cannot be written: {error}") from error
 
-    def _lock(self) -> None:
-        if sys.platform == "win32":
-            return
-        import fcntl
+    def _check_place(self) -> None:
+        """Notice if the file that we hold is no longer the one at our path."""
+        ours = os.fstat(self._file.fileno())
+        with contextlib.suppress(OSError):
+            if os.path.samestat(ours, os.stat(self._path)):
+                return
+        if not ours.st_nlink:
+            raise OSError("it was deleted or replaced during the run")
+        if not self._was_moved:
+            self._was_moved = True
+            warn(
+                f"journal {self._name!r} was moved during the run. The observations still go to "
+                "that file, so resume from its new path"
+            )
 
-        try:  # unlike flock, this lock does not pass to forked workers, which may outlive a kill
-            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            if error.errno in (errno.EACCES, errno.EAGAIN):  # else the file system has no locks
-                raise DomainError(f"journal {self._name!r} is in use by another run") from None
+    def _read_ending(self) -> tuple[int, bytes]:
+        """Return the file's length and its last bytes."""
+        raw = self._file.raw  # the buffer knows nothing of our own writes
+        length = raw.seek(0, os.SEEK_END)
+        raw.seek(max(length - _TAIL, 0))
+        return length, raw.read(_TAIL) or b""
 
     def _require_same(self, found: Header, ours: Header) -> None:
         if differing := set(found.systems) ^ set(ours.systems):
@@ -169,7 +223,10 @@ def read_journal(file: BinaryIO, name: str) -> Contents:
     first, second = file.readline(), file.readline()
     header = read_header(first, name)
     if second.endswith(b"\n") and second.rstrip() != _COLUMNS:
-        raise DomainError(f"line 2 of journal {name!r} must be {_COLUMNS.decode()}")
+        raise DomainError(
+            f"line 2 of journal {name!r} must be {_COLUMNS.decode()}; got {reprlib.repr(second)}. "
+            "A spreadsheet may have saved the file again"
+        )
     length = len(first) + len(second) if second.endswith(b"\n") else 0
     columns = {cell_of(system): array("d") for system in header.systems}
     for number, line in enumerate(pulsing(file), 3):
@@ -182,7 +239,7 @@ def read_journal(file: BinaryIO, name: str) -> Contents:
         except (ValueError, csv.Error) as error:
             raise DomainError(
                 f"line {number} of journal {name!r} is damaged ({error}): {reprlib.repr(line)}. "
-                "Mend or delete that line, and the rest will be used"
+                "Fix or delete that line, and the rest will be used"
             ) from None
     values = map(np.frombuffer, columns.values())
     return Contents(header, dict(zip(header.systems, values, strict=True)), length)
@@ -213,19 +270,40 @@ def read_header(line: bytes, name: str) -> Header:
         fields = json.loads(rest)
         kind, version = fields["kind"], int(fields["format"])
     except (ValueError, KeyError, TypeError):
-        raise foreign from None
+        raise _without_header(line, name) or foreign from None
     if mark or kind != _KIND:
         raise foreign
     if version > FORMAT:
         raise DomainError(
             f"journal {name!r} has format {version}, and this release reads up to {FORMAT}"
         )
-    seed, crn, systems = (fields.get(field) for field in Header._fields)
+    seed, crn, systems, fingerprints = (fields.get(field) for field in Header._fields)
     if not (isinstance(seed, int | None) and isinstance(crn, bool) and isinstance(systems, list)):
         raise foreign
     if not all(isinstance(system, str) for system in systems) or len(set(systems)) < len(systems):
         raise foreign
-    return Header(seed, crn, systems)
+    is_sound = isinstance(fingerprints, dict) and all(
+        isinstance(parts, list) and all(isinstance(part, str) for part in parts)
+        for parts in fingerprints.values()
+    )
+    return Header(seed, crn, systems, fingerprints if is_sound else None)
+
+
+def _without_header(line: bytes, name: str) -> DomainError | None:
+    """Return the error for a file that was a journal once, if this line shows that."""
+    if _KIND.encode() in line.replace(b"\0", b""):
+        return DomainError(
+            f"the first line of journal {name!r} has been changed, as it is when a spreadsheet "
+            "saves the file again. That may also round the values and change the names. Restore "
+            "the original, or start a new journal and pass the values as observations="
+        )
+    if line.rstrip() == _COLUMNS or _OBSERVATION.fullmatch(line):
+        return DomainError(
+            f"{name!r} is not a journal: it has observations, but no first line that names their "
+            "run. If a journal was moved from here during a run, add these observations to its "
+            "end, and resume from there"
+        )
+    return None
 
 
 def cell_of(name: str) -> str:

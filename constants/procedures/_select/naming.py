@@ -14,6 +14,9 @@ import numpy as np
 from .._data.inputs import Labels
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+_TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|, |.""", re.DOTALL)
+# Text, dates and most objects hash differently in each process. Numbers keep their order in a set.
+_UNSTABLE = re.compile(r"""['"<]|None|datetime""")
 
 
 def names_of(labels: Labels) -> list[str]:
@@ -41,4 +44,37 @@ def _spelt(label: object, nested: bool) -> str:
         return f"({', '.join(_spelt(part, True) for part in label)})"
     if isinstance(label, frozenset):  # the order of a set changes from process to process
         return f"{{{', '.join(sorted(_spelt(part, True) for part in label))}}}"
-    return _ADDRESS.sub("", str(label))
+    return with_sorted_sets(_ADDRESS.sub("", str(label)))
+
+
+def with_sorted_sets(text: str) -> str:
+    """Sort the members of each set in an object's text, if their order depends on the process."""
+    if "{" not in text:
+        return text
+    # For each bracket that is open: its text, and the tokens of each member so far.
+    stack: list[tuple[str, list[list[str]]]] = [("", [[]])]
+    for token in _TOKEN.findall(text):
+        if token in "{([":
+            stack.append((token, [[]]))
+        elif token == ", ":
+            stack[-1][1].append([])
+        elif token in "})]" and len(stack) > 1:
+            opening, members = stack.pop()
+            texts = ["".join(member) for member in members]
+            is_dict = ":" in members[0] and members[0][0] != "<"  # an Enum has a colon too
+            if opening == "{" and not is_dict and _UNSTABLE.search("".join(texts)):
+                texts.sort()
+            stack[-1][1][-1].append(opening + ", ".join(texts) + token)
+        else:
+            stack[-1][1][-1].append(token)
+    return "".join(opening + ", ".join(map("".join, members)) for opening, members in stack)
+
+
+def as_stored(labels: Labels, names: list[str], stored: list[str]) -> list[str]:
+    """Return the names as a journal has them. An older one has sets in any order."""
+    ours = set(names)
+    old = {with_sorted_sets(name): name for name in stored if name not in ours}
+    return [
+        name if isinstance(label, str) else old.get(name, name)
+        for label, name in zip(labels, names, strict=True)
+    ]

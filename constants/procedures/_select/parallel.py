@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import concurrent.futures
 import contextlib
+import math
 import os
 import pickle
-import signal
-import threading
 import time
 import traceback
 from array import array
@@ -14,11 +14,12 @@ from collections import deque
 from collections.abc import Callable, Hashable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from queue import Empty, SimpleQueue
-from types import FrameType
 from typing import NamedTuple
 
+from ..._core.warn import warn
 from .book import Span
 from .errors import SimulationError, failure
+from .interrupts import protect_worker, starting_workers
 from .replications import Model, Replications, Stream, generator_of
 from .run import Run
 from .samplers import Serial, as_number
@@ -30,6 +31,8 @@ _SHORTEST, _LONGEST = 0.004, 0.25
 _CHUNKS = 256
 # A chunk that takes this many times its plan comes back unfinished, and the rest is shared out.
 _OVERRUN = 4
+# The systems take turns, at least so many in a long round, so that drift favours none.
+_TURNS = 64
 # Tasks under way. Each future takes over a kilobyte, and a first stage may have millions.
 _WINDOW = 4096
 # On Windows, Ctrl-C does not end a wait that has no timeout.
@@ -57,8 +60,8 @@ class Outcome(NamedTuple):
 def work(chunk: Chunk) -> Outcome:
     """Run a chunk on a worker. An error is returned, so that the values before it survive."""
     remote = os.getpid() != chunk.process
-    if remote and threading.current_thread() is threading.main_thread():
-        _protect_pool()
+    if remote:
+        protect_worker()
     parts: list[tuple[array[float], float]] = []
     deadline = time.perf_counter() + chunk.seconds
     try:
@@ -68,27 +71,11 @@ def work(chunk: Chunk) -> Outcome:
             for j in range(start, start + count):
                 values.append(as_number(chunk.model(label, generator_of(chunk.seed, stream, j))))
                 parts[-1] = values, (now := time.perf_counter()) - began
-                if now > deadline:
+                if now > deadline or not math.isfinite(values[-1]):
                     return Outcome(parts, None)
     except BaseException as error:
         return Outcome(parts, _portable(error) if remote else error)
     return Outcome(parts, None)
-
-
-def _protect_pool() -> None:
-    """Let Ctrl-C, which reaches every worker of a process pool, stop tasks and not the pool.
-
-    A worker that is interrupted while it sends a result keeps the pool's lock, and all hang. One
-    that is interrupted while idle breaks the pool, and the others' results are lost.
-    """
-
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        module = frame.f_globals.get("__name__", "") if frame else ""
-        if not module.startswith(("multiprocessing.", "concurrent.")):
-            raise KeyboardInterrupt
-
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, interrupt)
 
 
 def _portable(error: BaseException) -> BaseException:
@@ -106,9 +93,14 @@ class Parallel(Serial):
     """Sends chunks out as fast as it can plan them, and enters each as it comes back."""
 
     def __init__(
-        self, run: Run, tick: Callable[[], None], source: Replications, executor: Executor
+        self,
+        run: Run,
+        tick: Callable[[], None],
+        source: Replications,
+        names: list[str],
+        executor: Executor,
     ) -> None:
-        super().__init__(run, tick, source)
+        super().__init__(run, tick, source, names)
         self._executor, self._nonce = executor, os.urandom(8)
         self._waiting: deque[Span] = deque()
         self._sent: dict[Future[Outcome], list[Span]] = {}
@@ -116,42 +108,47 @@ class Parallel(Serial):
         # Seconds for a replication: of each system that has been timed, and the latest of all.
         self._paces: dict[int, float] = {}
         self._pace = _LONGEST
+        # A pool that forks starts all its workers with its first task.
+        self._may_fork = isinstance(executor, concurrent.futures.ProcessPoolExecutor)
 
     def fill(self, spans: list[Span]) -> None:
         self._waiting.extend(spans)
         size = sum(count for _, _, count in spans)
+        turn = max((count // _TURNS for _, _, count in spans), default=0) or 1
         try:
             while self._waiting or self._sent:
                 if self._waiting and len(self._sent) < _WINDOW and self._back.empty():
-                    self._send(min(max(size * self._pace / _CHUNKS, _SHORTEST), _LONGEST))
+                    self._send(min(max(size * self._pace / _CHUNKS, _SHORTEST), _LONGEST), turn)
                 else:
                     self._receive()
         except BaseException as error:
-            self._salvage(wait=not isinstance(error.__cause__, BrokenExecutor))
+            self._salvage(error)
             raise
 
-    def _send(self, seconds: float) -> None:
+    def _send(self, seconds: float, turn: int) -> None:
+        """Send about so many seconds of work, with `turn` replications of a system at a time."""
         spans, left = list[Span](), seconds
         while self._waiting:
             i, start, count = self._waiting[0]
             pace = self._paces.get(i, self._pace)
-            n = min(count, max(int(left / pace), 0 if spans else 1))
+            n = min(count, turn, max(int(left / pace), int(left > seconds / 2)))
             if n == 0:
                 break
             self._waiting.popleft()
             if n < count:
-                self._waiting.appendleft((i, start + n, count - n))
+                self._waiting.append((i, start + n, count - n))
             spans.append((i, start, n))
             left -= n * pace
         parts = [(self.book.labels[i], self.stream(i), start, n) for i, start, n in spans]
         model, seed = self.source.model, self.source.seed
         chunk = Chunk(model, seed, parts, _OVERRUN * seconds, os.getpid(), self._nonce)
-        try:
-            future = self._executor.submit(work, chunk)
-        except Exception as error:
-            raise failure(f"the executor refused a task with {error!r}") from error
-        self._sent[future] = spans
-        future.add_done_callback(self._back.put)
+        with starting_workers() if self._may_fork else contextlib.nullcontext():
+            try:
+                future = self._executor.submit(work, chunk)
+            except Exception as error:
+                raise failure(f"the executor refused a task with {error!r}") from error
+            self._sent[future], self._may_fork = spans, False
+            future.add_done_callback(self._back.put)
 
     def _receive(self) -> None:
         with contextlib.suppress(Empty):
@@ -197,8 +194,10 @@ class Parallel(Serial):
             return None
         return self.failure(i, start + bad[0], self.book.unusable(values[bad[0]]), values[bad[0]])
 
-    def _salvage(self, wait: bool) -> None:
+    def _salvage(self, cause: BaseException) -> None:
         """Call off what has not begun, and enter the rest. A second Ctrl-C ends the wait."""
+        wait = not isinstance(cause.__cause__, BrokenExecutor)
+        show_at = time.monotonic() + _WAKE if isinstance(cause, Exception) else math.inf
         if wait:  # a broken pool fails its own futures, and trips over any that are cancelled
             for future in reversed(self._sent):
                 future.cancel()
@@ -213,5 +212,11 @@ class Parallel(Serial):
                 del self._sent[future]
             if not (wait and self._sent):
                 return
+            if time.monotonic() >= show_at:  # or a task that hangs would hide the failure
+                show_at = math.inf
+                warn(
+                    f"the run has failed, and waits for {len(self._sent)} task(s) to finish. "
+                    f"Ctrl-C ends the wait. The failure is: {cause}"
+                )
             with contextlib.suppress(Empty):
                 self._back.get(timeout=_WAKE)

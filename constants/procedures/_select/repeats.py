@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from .book import Book
+from .checks import has_many_digits
 
 # Evidence is -log of the chance of a match among fresh values. A false alarm is one in a billion.
 _ENOUGH = math.log(1e9)
@@ -80,7 +80,7 @@ class _Watch:
         self._new.add(value)
         # Values of many digits that never repeat among the old or among the new are continuous.
         continuous = len(self._times) == len(self._old) and len(self._new) == self.seen
-        if times and continuous and not _is_simple(value):
+        if times and continuous and has_many_digits(value):
             self.out_of_turn += _ENOUGH / 1.5  # two such matches decide
         if place >= len(self._old) or math.isnan(self._old[place]):
             return 0.0
@@ -90,9 +90,3 @@ class _Watch:
         evidence = math.log(len(self._old) / times)
         self.in_step += evidence
         return evidence
-
-
-def _is_simple(value: float) -> bool:
-    """Tell whether a value may be a count, a share or a rounded figure, which recur by chance."""
-    near = float(Fraction(value).limit_denominator(10**4))
-    return math.isclose(value, near, rel_tol=1e-15) or float(f"{value:.7g}") == value

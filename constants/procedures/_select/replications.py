@@ -26,6 +26,7 @@ class Replications:
 
     The generator of replication j is fixed by the seed, j and, unless `crn`, the system's label.
     So a selection gives the same result serially, on any executor, and after any interruption.
+    Within a round the systems take turns, so that a drifting machine favours none of them.
     Ties are broken as by ``rng=seed``.
 
     Parameters
@@ -37,8 +38,8 @@ class Replications:
         From 0 up.
     crn : bool
         Whether replication j of every system gets the same generator: common random numbers.
-        `kim_nelson`, `nelson_matejcik` and `most_frequent_winner` keep their guarantees. The
-        other procedures assume independent systems, and their results say so.
+        `best_score`, `kim_nelson`, `nelson_matejcik` and `most_frequent_winner` keep their
+        guarantees. The others assume independent systems, and their results say so.
 
     See Also
     --------

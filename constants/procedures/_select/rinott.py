@@ -268,7 +268,7 @@ def precision(run: Run, h: float, sds: Floats, distances: float | Floats) -> Flo
 def comparisons_with_best(selection: Selection, run: Run, whiskers: Any) -> BestIntervals:
     """Return Chen and Kelton's MCB intervals, in which every other system is a rival."""
     means = run.sign * run.scores()
-    fields = ("procedure", "confidence", "critical", "guaranteed")
+    fields = ("procedure", "confidence", "critical", "guaranteed", "caveat")
     shared = {name: getattr(selection, name) for name in fields}
     return with_the_best(run.labels, means, whiskers, run.sign, screen=False, **shared)
 
@@ -290,4 +290,5 @@ def distances_to_best(mcb: BestIntervals, run: Run, whisker: float | None = None
         confidence=mcb.confidence,
         critical=mcb.critical,
         guaranteed=mcb.guaranteed,
+        caveat=mcb.caveat,
     )

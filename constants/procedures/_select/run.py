@@ -16,6 +16,7 @@ from ..._core.errors import DomainError, LimitError
 from ..._core.level import Level
 from ..._core.parameters import MAX_GROUPS, K, Parameter
 from ..._core.types import Floats, Integers
+from ..._core.warn import warn
 from .._data.inputs import (
     MAX_OBSERVATIONS,
     Labels,
@@ -25,6 +26,7 @@ from .._data.inputs import (
     limit_groups,
     read_labels,
 )
+from . import checks
 from .book import Book, Round
 from .errors import ObservationLimitError
 from .selection import Selection
@@ -58,6 +60,8 @@ class Run:
     """
 
     kind_of_book: Callable[[Labels], Book] = Book
+    # These say which checks of the observations apply.
+    assumes_normal, may_repeat = True, False
 
     def __init__(
         self,
@@ -77,7 +81,7 @@ class Run:
         self.rounds, self.capped, self.repeated = 0, False, False
         self._rng, self._crn = None if rng is None else generator(rng), False
         self._cap = None if max_observations is None else _CAP.scalar(max_observations)
-        self._spent = 0
+        self._spent = self._first_stage = 0
         self._eliminated: list[int] = []
         self._firsts, self._sums, self._squares = np.zeros((3, self.k))
 
@@ -94,6 +98,7 @@ class Run:
                 f"to start; got {self._cap:,}"
             )
         yield from self.take(first)
+        self._first_stage = int(self.sizes[0])
 
     def follow(self, plan: Callable[[], int]) -> Rounds:
         """Take what `plan` asks of each system alive, until it asks nothing or meets the cap."""
@@ -164,6 +169,12 @@ class Run:
         rows -= rows.mean(axis=1, keepdims=True)
         return rows
 
+    def rows(self, systems: Integers, start: int, n: int) -> Floats:
+        """Return a row for each of these systems, of n observations from replication `start`."""
+        kept, end = self.book.kept, start + n
+        joined = b"".join([kept[i][start:end] for i in systems.tolist()])
+        return np.frombuffer(joined).reshape(len(systems), n)
+
     def eliminate(self, out: np.ndarray[Any, Any]) -> None:
         """Stop sampling the systems alive for which `out` is true."""
         self._eliminated += self.alive[out].tolist()
@@ -201,6 +212,7 @@ class Run:
         elif sequential:
             self.eliminate(self.alive != best)
         caveats = [caveat, _DEPENDENT * (self._crn and self.independent), _REPEATED * self.repeated]
+        caveats += self._check_observations()
         return Selection(
             procedure=procedure,
             best=self.labels[best],
@@ -215,6 +227,32 @@ class Run:
             ),
             _observations=tuple(self.book.paid().values()),
         )
+
+    def _check_observations(self) -> list[str | None]:
+        """Return the caveats that the observations call for, and warn of a fault in the model."""
+        # The systems that were sampled most are those on which the choice turned.
+        examined = np.argsort(-self.sizes, kind="stable")[: checks.MAX_SYSTEMS].tolist()
+        samples = [self._used(i, int(self.sizes[i])) for i in examined]
+        # Without variances to estimate there is no first stage, and all that they share serves.
+        n = self._first_stage if self.assumes_normal else int(self.sizes[examined].min())
+        shared = np.array([x[: min(n, checks.MAX_VALUES) * self.batch] for x in samples])
+        fault = None
+        if n > 1 and all(np.ptp(self._used(i, n)) == 0 for i in range(self.k)):
+            if self.assumes_normal or any(map(checks.has_many_digits, shared[:, 0].tolist())):
+                fault = checks.CONSTANT
+        elif not (self.may_repeat or self.repeated):
+            fault = checks.repeated_values(samples)
+        if fault:
+            warn(
+                f"{fault}. That voids the guarantee. Use Replications, and draw all random numbers "
+                "from the model's argument rng"
+            )
+        two_valued = checks.two_values(samples, self.batch) if self.assumes_normal else None
+        return [fault, checks.serial_correlation(shared, self.batch), two_valued]
+
+    def _used(self, i: int, size: int) -> Floats:
+        """Return the raw values of system i's first batches, without a copy."""
+        return np.frombuffer(self.book.kept[i])[: size * self.batch]
 
     def _cost(self, wanted: int | Integers) -> float:
         total = wanted * len(self.alive) if isinstance(wanted, int) else wanted.sum(dtype=float)
@@ -249,15 +287,10 @@ class Run:
 
     def _offsets(self, systems: Integers, start: int, n: int) -> Floats:
         """Return a row for each system of n batch means, less its first observation."""
-        offsets = self._rows(systems, start * self.batch, n * self.batch)
+        offsets = self.rows(systems, start * self.batch, n * self.batch)
         offsets = offsets - self._firsts[systems, None]
         batches = len(systems), n, self.batch  # spelt out, since n may be 0
         return offsets.reshape(batches).mean(axis=2) if self.batch > 1 else offsets
-
-    def _rows(self, systems: Integers, start: int, n: int) -> Floats:
-        kept, end = self.book.kept, start + n
-        joined = b"".join([kept[i][start:end] for i in systems.tolist()])
-        return np.frombuffer(joined).reshape(len(systems), n)
 
 
 def one_stage(run: Run, procedure: str, level: Level, n: int) -> Rule:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import functools
+import heapq
 import reprlib
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,6 @@ from ..._core.warn import warn
 from .._data.inputs import as_floats
 from .book import Span, packed
 from .errors import failure
-from .naming import names_of
 from .repeats import Repeats
 from .replications import Replications, Stream, generator_of, stream_of
 from .run import MAX_CALL, Run
@@ -121,30 +121,31 @@ class Calls(Sampler):
 
 
 class Serial(Sampler):
-    """`Replications`, one after another."""
+    """`Replications`, one after another. The `names` fix the systems' random streams."""
 
-    def __init__(self, run: Run, tick: Callable[[], None], source: Replications) -> None:
+    def __init__(
+        self, run: Run, tick: Callable[[], None], source: Replications, names: list[str]
+    ) -> None:
         super().__init__(run, tick)
         self.source = source
-        names = names_of(run.labels)
         self.stream: Callable[[int], Stream] = functools.cache(
             lambda i: stream_of(names[i], source.crn)
         )
 
     def fill(self, spans: list[Span]) -> None:
         model, seed = self.source.model, self.source.seed
-        for i, start, count in spans:
-            label, stream = self.book.labels[i], self.stream(i)
-            for j in range(start, start + count):
-                rng = generator_of(seed, stream, j)
-                try:
-                    value = as_number(model(label, rng))
-                except Exception as error:
-                    raise self.failure(i, j, error) from error
-                if fault := self.book.unusable(value):
-                    raise self.failure(i, j, fault, value)
-                self.book.put(i, j, array("d", [value]))
-                self.tick()
+        # The systems take turns, replication by replication, so that drift favours none.
+        each = (zip(range(start, start + count), repeat(i)) for i, start, count in spans)
+        for j, i in heapq.merge(*each):
+            rng = generator_of(seed, self.stream(i), j)
+            try:
+                value = as_number(model(self.book.labels[i], rng))
+            except Exception as error:
+                raise self.failure(i, j, error) from error
+            if fault := self.book.unusable(value):
+                raise self.failure(i, j, fault, value)
+            self.book.put(i, j, array("d", [value]))
+            self.tick()
 
     def failure(self, i: int, j: int, cause: object, value: float | None = None) -> Exception:
         """Return the error that names the replication. `cause` is an error, or what it must be."""

@@ -6,14 +6,14 @@ import math
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ... import bonferroni, slepian
 from ... import good_selection as good_selection_eta
 from ... import rinott as rinott_h
-from ..._core.parameters import Parameter
+from ..._core.parameters import Parameter, choice
 from ..._core.types import Flags, Floats, Integers
 from .._data.hints import hinted
 from .._data.inputs import (
@@ -25,19 +25,30 @@ from .._data.inputs import (
     keyword,
     read_selection_level,
 )
-from .._data.observations import read_block
-from .._data.samples import Columns, NanPolicy, Samples, read_columns, read_groups, summarise
+from .._data.observations import read_block, read_observations
+from .._data.samples import (
+    Columns,
+    NanPolicy,
+    Samples,
+    Summary,
+    read_columns,
+    read_groups,
+    summarise,
+)
 from .._report.display import Tabular
+from . import checks
 from .book import Observations
 from .driver import Simulate, drive
 from .journal import Path
 from .pairs import beaten, squared_distances
-from .rinott import DELTA, N0, second_stage
+from .rinott import DELTA, N0, second_stage, total_sizes
 from .run import Rule, Run, Systems, read_systems
 from .selection import Selection
 
-_ROUND_SIZE = Parameter("round_size", "", 1, whole=True, limit=MAX_OBSERVATIONS)
+WITHIN_DELTA = "within delta of the best with probability >= {}"
+ROUND_SIZE = Parameter("round_size", "", 1, whole=True, limit=MAX_OBSERVATIONS)
 _ROUNDS = Parameter("rounds", "", 1, whole=True, limit=MAX_OBSERVATIONS)
+_MAX_AUTO_ROUNDS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,7 +65,9 @@ class Screening(Tabular):
     critical : float or ndarray
         Student's t, or one for each group if their sizes differ.
     guaranteed : bool
-        True: the confidence is proven for normal observations.
+        Whether the confidence holds. It is proven for normal observations.
+    caveat : str or None
+        Why it is not guaranteed. It is None if it is.
 
     See Also
     --------
@@ -68,12 +81,13 @@ class Screening(Tabular):
     confidence: float
     critical: float | Floats
     guaranteed: bool = True
+    caveat: str | None = None
 
     def _heading(self) -> str:
-        return (
-            f"Screening keeps {len(self.subset):,} of {len(self.labels):,}, "
-            f"and the best among them with probability >= {self.confidence:.15g}"
-        )
+        kept = f"Screening keeps {len(self.subset):,} of {len(self.labels):,}"
+        if self.caveat:
+            return f"{kept}, without guarantee: {self.caveat}"
+        return f"{kept}, and the best among them with probability >= {self.confidence:.15g}"
 
     def _columns(self) -> dict[str, Any]:
         kept = set(self.subset)
@@ -146,8 +160,11 @@ def screen(
             samples, nan_policy, group=group, value=value, block=block, paired=True
         )
         groups = summarise(labels, columns)
+    elif isinstance(samples, Summary):
+        groups, columns = read_groups(samples, nan_policy, group=group, value=value), []
     else:
-        groups = read_groups(samples, nan_policy, group=group, value=value)
+        read = read_observations(samples, nan_policy, group=group, value=value)
+        groups, columns = summarise(read.labels, read.columns), read.columns
     groups.require_size(2)
     level = read_selection_level(confidence, alpha, groups.k)
     df = groups.sizes - 1 if np.ptp(groups.sizes) else groups.sizes[0] - 1
@@ -156,6 +173,9 @@ def screen(
         out = _behind_in_blocks(sign * groups.means, np.array(columns), float(t))
     else:
         out = _behind(sign * groups.means, t * groups.sds / np.sqrt(groups.sizes))
+    caveat = checks.two_values(columns) if columns else None
+    if not groups.sds.any():
+        caveat = caveat or "no group's observations vary"
     return Screening(
         subset=tuple(compress(groups.labels, ~out)),
         labels=groups.labels,
@@ -163,6 +183,8 @@ def screen(
         sizes=groups.sizes.astype(np.int64),
         confidence=level.confidence,
         critical=t,
+        guaranteed=caveat is None,
+        caveat=caveat,
     )
 
 
@@ -244,7 +266,7 @@ def good_selection(
     n0: int,
     best: Best,
     round_size: int = 50,
-    rounds: int = 20,
+    rounds: int | Literal["auto"] = 20,
     batch: int = 1,
     confidence: float | None = None,
     alpha: float | None = None,
@@ -270,8 +292,10 @@ def good_selection(
     ----------
     round_size : int
         The observations in a round for a system of average standard deviation: the paper's β.
-    rounds : int
-        The most rounds of screening after the first stage.
+    rounds : int or "auto"
+        The most rounds of screening after the first stage. "auto" takes as many as bring every
+        system to Rinott's size, from 0 to 20. It is the better choice, since later rounds
+        only add observations.
 
     Returns
     -------
@@ -291,18 +315,21 @@ def good_selection(
     --------
     >>> import numpy as np
     >>> noise = np.random.default_rng(1)
-    >>> print(good_selection(lambda i, n: noise.normal(i, 2, n), 4, delta=0.5, n0=20, best="max"))
+    >>> simulate = lambda i, n: noise.normal(i, 2, n)
+    >>> print(good_selection(simulate, 4, delta=0.5, n0=20, best="max", rounds="auto"))
     Good Selection selects 3, within delta of the best with probability >= 0.95
-          mean  size  eliminated
-    0  -0.0056    92          92
-    1   0.9832   242         242
-    2   1.7030   152         152
-    3   3.0472   164
+         mean  size  eliminated
+    0  0.0317    56          56
+    1  0.8311   168         168
+    2  1.8695   108         108
+    3  2.8188   116
     """
     run = Run(read_systems(k), max_observations, rng, sign=direction(best), batch=batch)
     level = read_selection_level(confidence, alpha, run.k)
     delta, n0 = DELTA.scalar(delta), N0.scalar(n0)
-    round_size, rounds = _ROUND_SIZE.scalar(round_size), _ROUNDS.scalar(rounds)
+    round_size = ROUND_SIZE.scalar(round_size)
+    is_auto = isinstance(rounds, str) and choice("rounds", rounds, ("auto",)) == "auto"
+    limit = _MAX_AUTO_ROUNDS if is_auto else _ROUNDS.scalar(rounds)
     width = float(good_selection_eta(run.k, n0, alpha=level.alpha / 2)) * math.sqrt(n0 - 1)
     h = float(rinott_h(run.k, n0, alpha=level.alpha / 2))
 
@@ -310,18 +337,21 @@ def good_selection(
         yield from run.begin(n0)
         sds = run.sds()
         steps = np.ceil(round_size * (sds / (sds.mean() or 1)))
-        most = n0 + rounds * steps
-        for done in range(rounds + 1):
+        planned = limit
+        if is_auto:  # the proof lets the number depend on the variances, but not on the means
+            lacking = np.maximum(total_sizes(h, sds, delta) - n0, 0)
+            planned = min(math.ceil((lacking / np.maximum(steps, 1)).max()), limit)
+        most = n0 + planned * steps
+        for done in range(planned + 1):
             alive = run.alive
             now, last = sds[alive] ** 2 / run.sizes[alive], sds[alive] ** 2 / most[alive]
             run.eliminate(_over_the_line(run.scores(alive), width, now, last))
-            if done == rounds or len(run.alive) == 1 or run.capped or not steps[run.alive].any():
+            if done == planned or len(run.alive) == 1 or run.capped or not steps[run.alive].any():
                 break
             yield from run.take(steps[run.alive].astype(np.int64))
         if len(run.alive) > 1 and not run.capped:
             yield from second_stage(run, h, sds, delta)
-        promise = "within delta of the best with probability >= {}"
-        return replace(run.select("Good Selection", level, h), _promise=promise)
+        return replace(run.select("Good Selection", level, h), _promise=WITHIN_DELTA)
 
     return drive(run, rule(), simulate, executor, observations, journal)
 

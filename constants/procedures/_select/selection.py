@@ -31,7 +31,7 @@ class Selection(Tabular):
     critical : float
         The constant that the procedure ran on; each procedure says which.
     caveat : str or None
-        Why the selection is not guaranteed.
+        Why the selection is not guaranteed. It is None if it is.
     mcb, mcc : BestIntervals, Intervals or None
         From `rinott`, `nelson_matejcik` and the ETSS family, intervals for each mean less the best
         of the others, and less the best of all.
@@ -63,13 +63,19 @@ class Selection(Tabular):
 
     @property
     def guaranteed(self) -> bool:
-        """Whether the procedure has a proven guarantee, and ran to its end."""
+        """Whether the procedure has a proven guarantee, and this run casts no doubt on it."""
         return self.caveat is None
 
     @property
     def eliminated(self) -> dict[Hashable, int]:
         """The losers of a sequential procedure in the order they left, with their sizes then."""
         return dict(self._eliminated)
+
+    @property
+    def survivors(self) -> Labels:
+        """The systems that were never eliminated. After a cap, these may still be the best."""
+        eliminated = self.eliminated
+        return tuple(label for label in self.labels if label not in eliminated)
 
     @property
     def observations(self) -> dict[Hashable, Floats]:

@@ -24,6 +24,8 @@ from .samplers import Calls
 class Wins(Run):
     """Nobody leaves early, so all sizes are equal."""
 
+    assumes_normal = False
+
     def __init__(self, labels: Labels, cap: int | None, rng: Seed, *, sign: int = 1) -> None:
         super().__init__(labels, cap, rng, sign=sign, independent=False)
         self.wins: Floats = np.zeros(self.k)
@@ -39,7 +41,7 @@ class Contest(Wins):
     """Trials won by the system with the best observation."""
 
     def _absorb(self, wanted: int | Integers) -> None:
-        latest = self._rows(self.alive, int(self.sizes[0]), int(np.max(wanted)))
+        latest = self.rows(self.alive, int(self.sizes[0]), int(np.max(wanted)))
         for trial in pulsing(self.sign * latest.T):
             self.wins[self.argmax(trial)] += 1
 
@@ -81,6 +83,9 @@ class Poll(Wins):
     """Trials whose winners are drawn directly."""
 
     kind_of_book = _Tally
+
+    def _check_observations(self) -> list[str | None]:
+        return []  # the positions of cells are no measurements
 
     def _cost(self, wanted: int | Integers) -> float:
         return float(wanted if isinstance(wanted, int) else wanted[0])

@@ -24,12 +24,13 @@ from constants.procedures._select import driver
 SYSTEMS = ["a", "b", "c", "d"]
 GOAL = {"delta": 0.6, "n0": 6, "best": "max"}
 STAGED = "rinott kim_nelson etss adjusted_etss sars samc nsgs dudewicz_dalal nelson_matejcik"
-CORRELATED = ["kim_nelson", "nelson_matejcik", "most_frequent_winner"]
+CORRELATED = ["best_score", "kim_nelson", "nelson_matejcik", "most_frequent_winner"]
 OPTIONS = {
     **dict.fromkeys(STAGED.split(), GOAL),
     "good_selection": GOAL | {"round_size": 3, "batch": 2},
     "koenig_law": GOAL | {"m": 2, "goal": "m-best"},
     "bechhofer": {"delta": 0.6, "sigma": 1, "best": "min"},
+    "best_score": {"delta": 0.3, "best": "max", "round_size": 5},
     "sobel_huyett": {"delta": 0.3, "best": "max", "curtail": True},
     "bechhofer_kiefer_sobel": {"theta": 2, "best": "max"},
     "most_frequent_winner": {"theta": 2.5, "best": "max"},
@@ -120,7 +121,7 @@ def test_processes_give_the_serial_result(importable):
         with pytest.raises(SimulationError, match=r"system 'c'.*Awkward") as caught:
             run("rinott", importable.awkward, executor=pool)
         assert "in awkward" in caught.value.__cause__.__notes__[0]
-        assert len(caught.value.observations["a"]) == 6
+        assert caught.value.observations["a"][0] == run("rinott").observations["a"][0]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -129,7 +130,7 @@ def test_ctrl_c_stops_the_model_on_a_worker_but_not_the_pool(importable):
         pool.submit(signal.signal, signal.SIGINT, signal.default_int_handler).result()
         with pytest.raises(KeyboardInterrupt) as caught:
             run("rinott", importable.interrupted, executor=pool)
-        assert len(caught.value.observations["b"]) == 6
+        assert caught.value.observations["b"][0] == run("rinott").observations["b"][0]
         # This signal arrives in the pool's own code, since the task has no Python frame.
         assert pool.submit(signal.raise_signal, signal.SIGINT).exception() is None
 

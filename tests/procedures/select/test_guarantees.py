@@ -51,6 +51,7 @@ def streaming(rows):
     [
         (nsgs, [1, 0, 0, 0], False),
         (partial(good_selection, round_size=10, rounds=3), [1, 0, 0, 0], False),
+        (partial(good_selection, round_size=10, rounds="auto"), [1, 0, 0, 0], False),
         (dudewicz_dalal, [1, 0, 0, 0], True),
         (partial(koenig_law, m=2, goal="contains-best"), [1, 0, 0, 0], True),
         (partial(koenig_law, m=2, goal="m-best"), [1, 1, 0, 0], True),
@@ -155,6 +156,27 @@ def test_good_selection_follows_its_formula(seed):
     chosen = good_selection(streaming(y), 90, delta=0.3, n0=10, best="max", round_size=20, rounds=4)
     assert list(chosen.sizes) == list(sizes)
     assert chosen.best == max(alive, key=lambda i: y[i, : sizes[i]].mean())
+
+
+@pytest.mark.parametrize("delta", [2, 0.3, 0.05])
+def test_automatic_rounds_reach_rinotts_size(delta, with_moments):
+    first = [with_moments(0, 1, 20)] * 10
+    y = np.hstack([first, np.random.default_rng(1).normal(size=(10, 9000))])
+    lacking = math.ceil((constants.rinott(10, 20, alpha=0.025) / delta) ** 2) - 20
+    run = partial(good_selection, k=10, delta=delta, n0=20, best="max", rng=1)
+    auto = run(streaming(y), rounds="auto")
+    if lacking <= 0:
+        assert list(auto.sizes) == [20] * 10
+    else:
+        planned = min(math.ceil(lacking / 50), 20)
+        assert list(auto.sizes) == list(run(streaming(y), rounds=planned).sizes)
+
+
+def test_automatic_rounds_save_what_cannot_help(rng):
+    run = partial(good_selection, lambda i, n: rng.normal(size=n), 10, delta=1, n0=20, best="max")
+    assert max(run(rounds="auto").sizes.sum() for _ in range(50)) < 800 < run().sizes.sum()
+    with pytest.raises(DomainError, match="rounds must be"):
+        run(rounds="all")
 
 
 def test_weighted_means_follow_their_formula():

@@ -127,9 +127,9 @@ def test_another_run_is_refused(change, message, path):
         (lambda text: text.replace('"seed": 7', '"seed": "7"'), "not a journal"),
         (lambda text: text.replace('"format": 1', '"format": 2'), "has format 2"),
         (lambda text: text.replace("replication,value", "value,replication"), "line 2"),
-        (lambda text: text.replace("plain,1,", "plain,1;"), "line 4"),
-        (lambda text: text.replace("plain,1,", "plain,0,"), "line 4.*another value"),
-        (lambda text: text.replace("plain,1,", "plain,-1,"), "line 4.*out of range"),
+        (lambda text: text.replace("plain,1,", "plain,1;"), "line 8"),
+        (lambda text: text.replace("plain,1,", "plain,0,"), "line 8.*another value"),
+        (lambda text: text.replace("plain,1,", "plain,-1,"), "line 8.*out of range"),
         (lambda text: text + "other,0,1\n", "known system"),
     ],
 )

@@ -57,8 +57,12 @@ def test_fresh_values_draw_no_warning(kind):
     for seed in range(30):
         first = {i: plain(kind, seed, True)(i, 8) for i in range(3)}
         with warnings.catch_warnings(action="error"):
+            if kind is np.zeros_like:
+                warnings.filterwarnings("ignore", "each system returned the same value")
             options = {"delta": 0.5, "n0": 8, "best": "max", "observations": first}
-            assert rinott(plain(kind, 100 + seed, True), 3, **options).guaranteed
+            chosen = rinott(plain(kind, 100 + seed, True), 3, **options)
+        assert chosen.guaranteed == (kind not in (np.sign, np.zeros_like))
+        assert "repeated" not in str(chosen)
 
 
 @pytest.mark.parametrize(

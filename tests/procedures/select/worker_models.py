@@ -2,6 +2,9 @@
 
 import os
 import signal
+import time
+
+import numpy as np
 
 
 def normal(system, rng):
@@ -33,3 +36,8 @@ def dies_once(marker, system, rng):
         marker.touch()
         os._exit(1)
     return normal(system, rng)
+
+
+def global_noise(system, rng):
+    time.sleep(0.002)  # so that every worker gets some
+    return np.random.normal(-system / 2, 1)  # noqa: NPY002
