@@ -1,9 +1,12 @@
-"""Calls from Numba against SciPy's `stdtrit`, and what the exported C costs."""
+"""Calls from Numba against SciPy's `stdtrit`, what the exported C costs, and the compilers."""
 
 import ctypes
 import functools
+import importlib.util
 import os
+import shutil
 import subprocess
+import sysconfig
 import tempfile
 import time
 from pathlib import Path
@@ -17,6 +20,7 @@ import constants
 from constants import native
 from constants._export.functions import served, tables_of
 from constants._export.source import c_files
+from constants._lookup.cache import TABLE_CACHE
 
 COUNT, ROUNDS = 10_000, 15
 NAMES = ["studentized_range", "rinott", "gupta", "hartley"]
@@ -53,6 +57,37 @@ def _export(folder):
     return ctypes.CDLL(str(folder / "all.so")), about
 
 
+def _kernel_from(compiler, folder):
+    """Return the studentized range on a kernel from this compiler, with the flags of setup.py."""
+    sources, built = (
+        Path(constants.__file__).parent.glob("_lookup/c/*.c"),
+        f"{folder}/{compiler}.so",
+    )
+    flags = ["-O3", "-ffp-contract=fast", "-fno-math-errno", "-shared", "-fPIC", "-o", built]
+    subprocess.run([compiler, *flags, "-I", sysconfig.get_path("include"), *sources], check=True)
+    module = importlib.util.module_from_spec(
+        importlib.util.spec_from_file_location("compiled", built)
+    )
+    q = TABLE_CACHE.tables("studentized_range", True)[-1]
+    shape = [axis[1:] for axis in q.axes], q.transform, q.alpha_min, q.far_scale
+    return module.Kernel(module.instructions()[0], *shape, *q.fits(with_tails=True))
+
+
+def _compilers(k, df, alpha):
+    """Return a table of each compiler's kernel on arrays, in calls of `stdtrit` on an array."""
+    x, results, body = constants.studentized_range(k, df, alpha=alpha), np.empty(COUNT), []
+    for compiler in filter(shutil.which, ["gcc", "clang"]):
+        with tempfile.TemporaryDirectory() as folder:
+            kernel = _kernel_from(compiler, folder)
+        peer, *ours = _seconds_each(
+            lambda: stdtrit(df, alpha)[0],
+            lambda kernel=kernel: kernel.values(k, df, alpha, results) or results[0],
+            lambda kernel=kernel: kernel.tails(k, df, x, results) or results[0],
+        )
+        body.append([compiler, *(f"{each / peer:.2f}" for each in ours)])
+    return table(["kernel built by", "array of constants", "array of p-values"], body)
+
+
 def report():
     k, df, alpha = fresh(COUNT)
     k, df = k.astype(float), np.rint(df)
@@ -75,7 +110,7 @@ def report():
             peer, ours, theirs = _seconds_each(scipy, *loops)
             body.append([f"`{called}`", duration(ours), f"{ours / peer:.2f}", duration(theirs)])
     heading = ["function", "`native`", "share of a `stdtrit`", "exported C"]
-    return f"{table(heading, body)}\n\n{about}"
+    return f"{table(heading, body)}\n\n{about}\n\n{_compilers(k, df, alpha)}"
 
 
 if __name__ == "__main__":

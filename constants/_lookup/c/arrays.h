@@ -1,22 +1,23 @@
 /* Many quantiles or p-values at once, in plain C99.
  *
- * Quantiles are sorted by patch. Each coefficient is then read once for a row of points, which
- * lie across the vector lanes.
+ * Each point has a task on one fit. A sweep sorts the points with one task by patch, and does it
+ * for CC_LANES of them at a time. Quantiles take one sweep. P-values take one over the marks, which
+ * gives each point its next task: to invert the quantile, or to evaluate the bulk or the far fit.
+ * A result that the sweeps leave as NaN is found by the code for one point.
  */
 #ifndef CC_ARRAYS_H
 #define CC_ARRAYS_H
 
-#include <stdint.h>
-#include <string.h>
-
 #include "kernel.h"
+#include "lanes.h"
 
 enum {
-    CC_LANES = 32, /* eight AVX2 registers: enough sums to hide their latency */
-    CC_VECTORS = CC_LANES / CC_WIDTH,
-    CC_BLOCK = 32768, /* points sorted together: many to a patch, and still within the cache */
-    CC_SHORT_RUN = 8  /* fewer points than this do not repay laying out their patch */
+    CC_BLOCK = 32768,     /* points sorted together: many to a patch, and still within the cache */
+    CC_SHORT_RUN = 8,     /* for fewer points than this, laying out their patch costs too much */
+    CC_FEWEST_TAILS = 512 /* likewise for sweeps over p-values, each of which needs two patches */
 };
+
+typedef enum { CC_NO_TASK, CC_VALUE, CC_MARKS, CC_INVERT, CC_BULK, CC_FAR } cc_task;
 
 /* The two parameters, then alpha or x. A step of 0 gives every point the same value. */
 typedef struct {
@@ -25,55 +26,16 @@ typedef struct {
     size_t count;
 } cc_points;
 
-/* One patch as a series in the axes that vary, which come last; any others have one term. */
 typedef struct {
-    int terms[3];
-    int lengths[CC_MAX_TERMS * CC_MAX_TERMS]; /* of each row, without the zeros that end it */
-    double coefficients[CC_MAX_TERMS * CC_MAX_TERMS * CC_MAX_TERMS];
-} cc_patch;
-
-typedef struct {
-    double bases[3][CC_MAX_TERMS][CC_LANES];
     cc_patch patch;
-    double places[3][CC_BLOCK];
-    int cells[CC_BLOCK], order[CC_BLOCK];
+    double coordinates[3][CC_BLOCK], ys[CC_BLOCK]; /* for CC_FAR, cc_past in place of y */
+    int chosen[CC_BLOCK], cells[CC_BLOCK], order[CC_BLOCK];
+    unsigned char tasks[CC_BLOCK];
+    int ends[]; /* one for each cell of the largest fit */
 } cc_scratch;
 
 static inline double cc_element(const cc_points *points, int axis, size_t index) {
     return points->values[axis][index * points->steps[axis]];
-}
-
-static inline double cc_value_of(const cc_table *table, const cc_points *points, size_t index) {
-    return cc_value(table, cc_element(points, 0, index), cc_element(points, 1, index),
-                    cc_element(points, 2, index));
-}
-
-/* Return log x to rounding, for a normal, positive x. With no call and no branch, a loop of these
- * is vectorised, and takes a quarter of the time of libm's. Any other x gives some number. */
-static inline double cc_quick_log(double x) {
-    const uint64_t one = 0x3ff0000000000000U;
-    const uint64_t root_half = 0x3fe6a09e667f3bcdU;
-    const uint64_t two_to_52 = 0x4330000000000000U; /* whose last bits count units */
-    uint64_t bits = 0;
-    double exponent = 0;
-    double mantissa = 0;
-    /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.*): C99 has no other way to read the bits. */
-    memcpy(&bits, &x, sizeof bits);
-    const uint64_t biased = (bits + (one - root_half)) >> 52U;
-    const uint64_t counted = two_to_52 | biased;
-    bits += one - (biased << 52U);
-    memcpy(&exponent, &counted, sizeof bits);
-    memcpy(&mantissa, &bits, sizeof bits);
-    /* NOLINTEND(clang-analyzer-security.insecureAPI.*) */
-    /* log m = 2 atanh s. With m within a factor of root 2 of 1, the first term left out is 2e-17.
-     */
-    const double s = (mantissa - 1) / (mantissa + 1);
-    double series = 0;
-    CC_UNROLLED
-    for (int n = 19; n > 0; n -= 2) {
-        series = series * (s * s) + 2.0 / n;
-    }
-    return (exponent - 0x1p52 - 1023) * 0.69314718055994531 + s * series;
 }
 
 /* Fill places with the coordinates of one axis, which are arbitrary where it does not reach. */
@@ -96,37 +58,68 @@ static inline void cc_coordinates(const cc_table *table, int axis, const double 
     }
 }
 
-/* Find each point's cell, and its place there. One that is outside gets the cell after the last. */
-static inline void cc_locate_points(const cc_table *table, const cc_points *points,
-                                    cc_scratch *scratch) {
-    const int outside = cc_cell_count(&table->quantile);
-    for (size_t i = 0; i < points->count; i++) {
-        scratch->cells[i] = 0;
-    }
-    for (int n = 0; n < 3; n++) {
-        const cc_axis *axis = &table->quantile.axes[n];
-        const size_t distinct = points->steps[n] ? points->count : 1;
-        double *places = scratch->places[n];
-        int *patches = scratch->order; /* not yet in use */
-        cc_coordinates(table, n, points->values[n], distinct, places);
-        for (size_t i = 0; i < distinct; i++) {
-            const double value = points->values[n][i];
-            const int patch = cc_locate(axis, places[i], &places[i]);
-            const int covered =
-                n < 2 ? cc_covers(&table->parameters[n], value) : cc_covers_level(table, value);
-            patches[i] = covered ? patch : -1;
-        }
+/* Fill ys with the transformed statistics. That of an infinite one may be NaN. */
+static inline void cc_transform_points(cc_transform transform, const cc_points *points,
+                                       double *ys) {
+    if (transform == CC_Y_ASINH && points->steps[2]) {
+        const double *xs = points->values[2];
         for (size_t i = 0; i < points->count; i++) {
-            const int patch = patches[i * points->steps[n]];
-            const int cell = scratch->cells[i];
-            scratch->cells[i] =
-                patch < 0 || cell == outside ? outside : cell * axis->patches + patch;
+            ys[i] = cc_quick_asinh(xs[i]) + 0 * xs[i]; /* the product keeps a NaN */
+        }
+        return;
+    }
+    for (size_t i = 0; i < points->count; i++) {
+        ys[i] = cc_transformed(transform, cc_element(points, 2, i), cc_element(points, 1, i));
+    }
+}
+
+/* Give this task and their coordinates to the points that the table covers on its first `axes`. */
+static inline void cc_start_points(const cc_table *table, const cc_points *points, int axes,
+                                   cc_task task, cc_scratch *scratch) {
+    unsigned char *tasks = scratch->tasks;
+    const size_t count = points->count;
+    for (size_t i = 0; i < count; i++) {
+        tasks[i] = (unsigned char)task;
+    }
+    for (int n = 0; n < axes; n++) {
+        const size_t distinct = points->steps[n] ? count : 1;
+        const double *values = points->values[n];
+        cc_coordinates(table, n, values, distinct, scratch->coordinates[n]);
+        for (size_t i = 0; i < distinct; i++) {
+            if (n < 2 ? cc_covers(&table->parameters[n], values[i])
+                      : cc_covers_level(table, values[i])) {
+                continue;
+            }
+            for (size_t j = i; j < (points->steps[n] ? i + 1 : count); j++) {
+                tasks[j] = CC_NO_TASK;
+            }
         }
     }
 }
 
-/* Order the points by cell, by counting. Cell c then ends at ends[c]. */
-static inline void cc_sort_points(cc_scratch *scratch, int count, int *ends, int cells) {
+/* Order the points that have a task by their cell, by counting. Cell c then ends at ends[c]. */
+static inline void cc_sort_points(const cc_fit *fit, cc_task task, const int *varies, int total,
+                                  cc_scratch *scratch) {
+    const int cells = cc_cell_count(fit);
+    int *ends = scratch->ends;
+    int count = 0;
+    for (int i = 0; i < total; i++) {
+        scratch->chosen[count] = i;
+        scratch->cells[count] = 0;
+        count += scratch->tasks[i] == task;
+    }
+    for (int n = 0; n < 3 && count; n++) {
+        const cc_axis axis = fit->axes[n];
+        const double *coordinates = scratch->coordinates[n];
+        const int is_shared = !varies[n] || axis.patches == 1;
+        const int shared = varies[n] ? 0 : cc_interval(axis.breaks, axis.patches, coordinates[0]);
+        for (int i = 0; i < count; i++) {
+            const int patch =
+                is_shared ? shared
+                          : cc_interval(axis.breaks, axis.patches, coordinates[scratch->chosen[i]]);
+            scratch->cells[i] = scratch->cells[i] * axis.patches + patch;
+        }
+    }
     for (int cell = 0; cell < cells; cell++) {
         ends[cell] = 0;
     }
@@ -139,154 +132,178 @@ static inline void cc_sort_points(cc_scratch *scratch, int count, int *ends, int
         start += size;
     }
     for (int i = 0; i < count; i++) {
-        scratch->order[ends[scratch->cells[i]]++] = i;
+        scratch->order[ends[scratch->cells[i]]++] = scratch->chosen[i];
     }
 }
 
-/* Lay out a cell's patch, summed over the axes that do not vary. */
-static inline void cc_lay_out(const cc_fit *fit, int cell, const cc_points *points,
-                              cc_scratch *scratch) {
-    cc_patch *patch = &scratch->patch;
-    double weights[3][CC_MAX_TERMS];
-    int strides[3];
-    int size = 1;
-    patch->terms[0] = patch->terms[1] = patch->terms[2] = 1;
-    for (int n = 2, slot = 2; n >= 0; n--) {
-        const int varies = points->steps[n] != 0;
-        cc_chebyshev(varies ? 1 : scratch->places[n][0], fit->axes[n].terms, weights[n]);
-        strides[n] = varies ? size : 0;
-        if (varies) {
-            patch->terms[slot--] = fit->axes[n].terms;
-            size *= fit->axes[n].terms;
-        }
+/* Give each lane's point its next task and its third coordinate, as cc_distribution_tail would. */
+static inline void cc_read_marks(const cc_table *table, const cc_points *points, const int *indices,
+                                 int count, const double *ys, cc_scratch *scratch) {
+    double (*marks)[CC_LANES] = scratch->patch.series;
+    const cc_axis *axis = &table->quantile.axes[2];
+    const double bulk_end = table->bulk.axes[2].breaks[0];
+    double thirds[CC_LANES];
+    for (int lane = 0; lane < CC_LANES; lane++) {
+        const double median = marks[1][lane];
+        thirds[lane] = cc_quick_asinh((ys[lane] - median) / (marks[0][lane] - median));
     }
-    for (int n = 0; n < size; n++) {
-        patch->coefficients[n] = 0;
-    }
-    const int *starts = fit->starts + (size_t)cell * (size_t)cc_bands(fit);
-    for (int first = 0; first < fit->axes[2].terms; first += CC_STRIP, starts++) {
-        for (int strip = starts[0]; strip < starts[1]; strip++) {
-            const int a = fit->pairs[strip] / CC_MAX_TERMS;
-            const int b = fit->pairs[strip] % CC_MAX_TERMS;
-            const double *coefficient = &fit->strips[(size_t)strip * CC_STRIP];
-            for (int c = first; c < first + CC_STRIP && c < fit->axes[2].terms; c++) {
-                patch->coefficients[a * strides[0] + b * strides[1] + c * strides[2]] +=
-                    weights[0][a] * weights[1][b] * weights[2][c] * coefficient[c - first];
-            }
-        }
-    }
-    for (int row = 0; row < patch->terms[0] * patch->terms[1]; row++) {
-        int length = patch->terms[2];
-        while (length > 0 && patch->coefficients[row * patch->terms[2] + length - 1] == 0) {
-            length--;
-        }
-        patch->lengths[row] = length;
-    }
-}
-
-/* Fill the bases of up to CC_LANES points, in the order of the patch's axes. */
-static inline void cc_fill_bases(const cc_points *points, const int *indices, int count,
-                                 cc_scratch *scratch) {
-    for (int n = 2, slot = 2; n >= 0; n--) {
-        if (!points->steps[n]) {
-            continue;
-        }
-        double (*basis)[CC_LANES] = scratch->bases[slot];
+    for (int patch = 0; patch < axis->patches; patch++) { /* where Newton's method is to start */
+        const double low = axis->breaks[patch];
+        const double width = axis->breaks[patch + 1] - low;
         for (int lane = 0; lane < CC_LANES; lane++) {
-            basis[1][lane] = lane < count ? scratch->places[n][indices[lane]] : 0;
+            const double edge = marks[patch + 1][lane];
+            const double start = low + width * (ys[lane] - edge) / (marks[patch + 2][lane] - edge);
+            thirds[lane] = ys[lane] >= edge ? start : thirds[lane];
         }
-        for (int term = 2; term < scratch->patch.terms[slot]; term++) {
-            for (int lane = 0; lane < CC_LANES; lane++) {
-                basis[term][lane] =
-                    2 * basis[1][lane] * basis[term - 1][lane] - basis[term - 2][lane];
-            }
+    }
+    for (int lane = 0; lane < count; lane++) {
+        const size_t i = (size_t)indices[lane];
+        const double y = ys[lane];
+        const double last = marks[axis->patches + 1][lane];
+        const int in_bulk = (y < marks[1][lane]) & (thirds[lane] > bulk_end);
+        int task = in_bulk * CC_BULK + ((y >= marks[1][lane]) & (y <= last)) * CC_INVERT;
+        if (y > last + CC_EDGE && table->far_scale > 0) {
+            const cc_axis *beyond = &table->far_tail.axes[2];
+            scratch->ys[i] =
+                cc_past(table, cc_element(points, 2, i), last, cc_element(points, 1, i));
+            thirds[lane] = log(1 + scratch->ys[i] / CC_FAR_UNIT);
+            task = thirds[lane] <= beyond->breaks[beyond->patches] ? CC_FAR : CC_NO_TASK;
         }
-        slot--;
+        scratch->tasks[i] = (unsigned char)task;
+        scratch->coordinates[2][i] = thirds[lane];
     }
 }
 
-/* Add to `sums` the series of one row, times its term of the middle axis. */
-static inline void cc_add_row(const double *coefficients, int length, const cc_scratch *scratch,
-                              int middle, cc_vector *sums) {
-    const cc_vector *basis = (const cc_vector *)scratch->bases[2];
-    const cc_vector *weights = (const cc_vector *)scratch->bases[1][middle];
-    cc_vector line[CC_VECTORS];
-    CC_UNROLLED
-    for (int n = 0; n < CC_VECTORS; n++) {
-        line[n] = coefficients[0] * basis[n];
-    }
-    for (int c = 1; c < length; c++) {
-        basis += CC_VECTORS;
-        CC_UNROLLED
-        for (int n = 0; n < CC_VECTORS; n++) {
-            line[n] += coefficients[c] * basis[n];
-        }
-    }
-    CC_UNROLLED
-    for (int n = 0; n < CC_VECTORS; n++) {
-        sums[n] += line[n] * weights[n];
+/* Fill `places` with where the lanes' points lie between two breaks, from -1 to 1. */
+static inline void cc_lane_places(const double *coordinates, const int *indices,
+                                  const double *breaks, double *places) {
+    const double low = breaks[0];
+    const double high = breaks[1];
+    for (int lane = 0; lane < CC_LANES; lane++) {
+        const double x = coordinates[indices[lane]];
+        places[lane] = ((x - low) - (high - x)) / (high - low);
     }
 }
 
-static inline void cc_sum_lanes(const cc_scratch *scratch, cc_vector *sums) {
-    const cc_patch *patch = &scratch->patch;
-    const double *coefficients = patch->coefficients;
-    const cc_vector zero = {0};
-    CC_UNROLLED
-    for (int n = 0; n < CC_VECTORS; n++) {
-        sums[n] = zero;
+/* Finish a task for the `count` points in the lanes, whose series in the third axis are ready. */
+static inline void cc_finish_lanes(const cc_table *table, cc_task task, const cc_points *points,
+                                   const int *indices, int count, const double *breaks,
+                                   cc_scratch *scratch, double *results) {
+    double places[CC_LANES] = {0};
+    double ys[CC_LANES] = {0};
+    double sums[CC_LANES];
+    for (int lane = 0; lane < CC_LANES && task != CC_VALUE; lane++) {
+        ys[lane] = scratch->ys[indices[lane]];
     }
-    for (int a = 0, row = 0; a < patch->terms[0]; a++) {
-        const cc_vector *weights = (const cc_vector *)scratch->bases[0][a];
-        cc_vector plane[CC_VECTORS];
-        CC_UNROLLED
-        for (int n = 0; n < CC_VECTORS; n++) {
-            plane[n] = zero;
-        }
-        for (int b = 0; b < patch->terms[1]; b++, row++, coefficients += patch->terms[2]) {
-            if (patch->lengths[row]) {
-                cc_add_row(coefficients, patch->lengths[row], scratch, b, plane);
-            }
-        }
-        CC_UNROLLED
-        for (int n = 0; n < CC_VECTORS; n++) {
-            sums[n] += plane[n] * weights[n];
-        }
-    }
-}
-
-/* Evaluate the `count` points that share a cell. */
-static inline void cc_evaluate_run(const cc_table *table, const cc_points *points, int cell,
-                                   const int *indices, int count, cc_scratch *scratch,
-                                   double *results) {
-    if (count < CC_SHORT_RUN || cell == cc_cell_count(&table->quantile)) {
-        for (int i = 0; i < count; i++) {
-            results[indices[i]] = cc_value_of(table, points, (size_t)indices[i]);
-        }
+    if (task == CC_MARKS) {
+        cc_read_marks(table, points, indices, count, ys, scratch);
         return;
     }
-    cc_lay_out(&table->quantile, cell, points, scratch);
-    for (int first = 0; first < count; first += CC_LANES) {
-        const int lanes = count - first < CC_LANES ? count - first : CC_LANES;
-        double sums[CC_LANES];
-        cc_fill_bases(points, indices + first, lanes, scratch);
-        cc_sum_lanes(scratch, (cc_vector *)sums);
-        for (int lane = 0; lane < lanes; lane++) {
-            const size_t index = (size_t)indices[first + lane];
-            results[index] =
-                cc_statistic(table->transform, sums[lane], cc_element(points, 1, index));
+    if (task != CC_VALUE || points->steps[2]) {
+        cc_lane_places(scratch->coordinates[2], indices, breaks, places);
+    }
+    if (task == CC_INVERT) {
+        cc_invert_lanes(&scratch->patch, ys, places);
+    } else {
+        cc_lane_series(&scratch->patch, places, sums, NULL);
+    }
+    for (int lane = 0; lane < count; lane++) {
+        const size_t i = (size_t)indices[lane];
+        if (task == CC_VALUE) {
+            results[i] = cc_statistic(table->transform, sums[lane], cc_element(points, 1, i));
+        } else if (task == CC_INVERT) {
+            const double t = places[lane];
+            results[i] = exp(-exp(((1 - t) * breaks[0] + (1 + t) * breaks[1]) / 2));
+        } else {
+            const double tail = task == CC_FAR ? exp(sums[lane] - ys[lane] / 2) : sums[lane];
+            results[i] = tail > 1 ? 1 : tail;
         }
     }
 }
 
-/* Fill results with the upper alpha points. `ends` has room for one more than the cells. */
-static inline void cc_values(const cc_table *table, const cc_points *points, cc_scratch *scratch,
-                             int *ends, double *results) {
-    const int cells = cc_cell_count(&table->quantile) + 1;
-    for (int n = 0; n < 3; n++) {
-        for (int lane = 0; lane < CC_LANES; lane++) {
-            scratch->bases[n][0][lane] = 1;
+/* Do a task on its fit, for all the points that have it. */
+static inline void cc_sweep(const cc_table *table, const cc_fit *fit, cc_task task,
+                            const cc_points *points, cc_scratch *scratch, double *results) {
+    const int varies[3] = {points->steps[0] != 0, points->steps[1] != 0,
+                           points->steps[2] != 0 || task != CC_VALUE};
+    cc_patch *patch = &scratch->patch;
+    cc_sort_points(fit, task, varies, (int)points->count, scratch);
+    for (int cell = 0, first = 0; cell < cc_cell_count(fit); first = scratch->ends[cell++]) {
+        const int end = scratch->ends[cell];
+        if (end - first < CC_SHORT_RUN) {
+            continue;
         }
+        const double *breaks[3];
+        double places[3] = {0};
+        for (int n = 2, rest = cell; n >= 0; rest /= fit->axes[n--].patches) {
+            breaks[n] = fit->axes[n].breaks + rest % fit->axes[n].patches;
+            if (!varies[n]) {
+                cc_locate(&fit->axes[n], scratch->coordinates[n][0], &places[n]);
+            }
+        }
+        cc_lay_out(fit, cell, varies, places, patch);
+        for (; first < end; first += CC_LANES) {
+            const int count = end - first < CC_LANES ? end - first : CC_LANES;
+            int indices[CC_LANES];
+            for (int lane = 0; lane < CC_LANES; lane++) { /* spare lanes repeat the first point */
+                indices[lane] = scratch->order[first + (lane < count ? lane : 0)];
+            }
+            for (int n = 1, basis = 1; n >= 0; n--) {
+                if (varies[n]) {
+                    cc_lane_places(scratch->coordinates[n], indices, breaks[n],
+                                   patch->bases[basis--][1]);
+                }
+            }
+            cc_sum_parameters(patch);
+            cc_finish_lanes(table, task, points, indices, count, breaks[2], scratch, results);
+        }
+    }
+}
+
+static inline void cc_values(const cc_table *table, const cc_points *points, cc_scratch *scratch,
+                             double *results) {
+    cc_start_points(table, points, 3, CC_VALUE, scratch);
+    cc_sweep(table, &table->quantile, CC_VALUE, points, scratch, results);
+    for (size_t i = 0; i < points->count; i++) {
+        if (isnan(results[i])) {
+            results[i] = cc_value(table, cc_element(points, 0, i), cc_element(points, 1, i),
+                                  cc_element(points, 2, i));
+        }
+    }
+}
+
+static inline void cc_tails(const cc_table *table, const cc_points *points, cc_scratch *scratch,
+                            double *results) {
+    if (points->count >= CC_FEWEST_TAILS) {
+        cc_start_points(table, points, 2, CC_MARKS, scratch);
+        cc_transform_points(table->transform, points, scratch->ys);
+        cc_sweep(table, &table->marks, CC_MARKS, points, scratch, results);
+        cc_sweep(table, &table->quantile, CC_INVERT, points, scratch, results);
+        cc_sweep(table, &table->bulk, CC_BULK, points, scratch, results);
+        cc_sweep(table, &table->far_tail, CC_FAR, points, scratch, results);
+    }
+    cc_distribution one; /* which neighbours with equal parameters share */
+    double first = NAN;
+    double second = NAN;
+    one.table = NULL;
+    for (size_t i = 0; i < points->count; i++) {
+        if (!isnan(results[i])) {
+            continue;
+        }
+        if (cc_element(points, 0, i) != first || cc_element(points, 1, i) != second) {
+            first = cc_element(points, 0, i);
+            second = cc_element(points, 1, i);
+            cc_start_distribution(&one, table, first, second);
+        }
+        results[i] = cc_distribution_tail(&one, cc_element(points, 2, i));
+    }
+}
+
+/* Fill results with the upper alpha points, or with the p-values. */
+static inline void cc_fill(const cc_table *table, int is_tail, const cc_points *points,
+                           cc_scratch *scratch, double *results) {
+    for (int lane = 0; lane < CC_LANES; lane++) {
+        scratch->patch.bases[0][0][lane] = scratch->patch.bases[1][0][lane] = 1;
     }
     for (size_t start = 0; start < points->count; start += CC_BLOCK) {
         cc_points block = *points;
@@ -294,28 +311,14 @@ static inline void cc_values(const cc_table *table, const cc_points *points, cc_
         for (int n = 0; n < 3; n++) {
             block.values[n] += start * block.steps[n];
         }
-        cc_locate_points(table, &block, scratch);
-        cc_sort_points(scratch, (int)block.count, ends, cells);
-        for (int cell = 0, first = 0; cell < cells; first = ends[cell++]) {
-            cc_evaluate_run(table, &block, cell, scratch->order + first, ends[cell] - first,
-                            scratch, results + start);
+        for (size_t i = 0; i < block.count; i++) {
+            results[start + i] = NAN;
         }
-    }
-}
-
-/* Fill results with the p-values. Neighbours with equal parameters share their sums. */
-static inline void cc_tails(const cc_table *table, const cc_points *points, double *results) {
-    cc_distribution one;
-    double first = NAN;
-    double second = NAN;
-    one.table = NULL;
-    for (size_t i = 0; i < points->count; i++) {
-        if (cc_element(points, 0, i) != first || cc_element(points, 1, i) != second) {
-            first = cc_element(points, 0, i);
-            second = cc_element(points, 1, i);
-            cc_start_distribution(&one, table, first, second);
+        if (is_tail) {
+            cc_tails(table, &block, scratch, results + start);
+        } else {
+            cc_values(table, &block, scratch, results + start);
         }
-        results[i] = cc_distribution_tail(&one, cc_element(points, 2, i));
     }
 }
 

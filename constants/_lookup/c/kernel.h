@@ -154,14 +154,19 @@ static inline double cc_normal_square(double t, double df) {
     return finite * (ratio < 1e100 ? log1p(ratio * ratio) : 2 * log(ratio));
 }
 
-/* With d the normal square of x / far_scale, minus that of the last quantile, the far fit gives
- * log p + d / 2 from log(1 + d / CC_FAR_UNIT). It ends where p is about to underflow. */
+/* Return the normal square of x / far_scale, minus that of the last quantile, whose y is `last`. */
+static inline double cc_past(const cc_table *table, double x, double last, double second) {
+    const double edge = cc_statistic(table->transform, last, second);
+    return cc_normal_square(x / table->far_scale, second) -
+           cc_normal_square(edge / table->far_scale, second);
+}
+
+/* With d from cc_past, the far fit gives log p + d / 2 from log(1 + d / CC_FAR_UNIT). It ends where
+ * p is about to underflow. */
 static inline double cc_far_tail(cc_distribution *one, double x, double last) {
     const cc_table *table = one->table;
     const cc_axis *axis = &table->far_tail.axes[2];
-    const double edge = cc_statistic(table->transform, last, one->second);
-    const double past = cc_normal_square(x / table->far_scale, one->second) -
-                        cc_normal_square(edge / table->far_scale, one->second);
+    const double past = cc_past(table, x, last, one->second);
     const double third = log(1 + past / CC_FAR_UNIT);
     if (third > axis->breaks[axis->patches]) {
         return 0;

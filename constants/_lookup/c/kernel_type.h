@@ -8,7 +8,7 @@
 /* A method table holds every kind of function under one type. */
 #define AS_METHOD(function) ((PyCFunction)(void (*)(void))(function))
 
-static const cc_variant baseline = {"baseline", cc_value, cc_tail, cc_values, cc_tails};
+static const cc_variant baseline = {"baseline", cc_value, cc_tail, cc_fill};
 
 static void release(PyObject *self) {
     PyObject *type = (PyObject *)Py_TYPE(self);
@@ -81,50 +81,35 @@ static void kernel_dealloc(PyObject *self) {
     release(self);
 }
 
-static double at_first_point(const Kernel *kernel, cc_scalar function, const cc_points *points) {
-    return function(&kernel->table, *points->values[0], *points->values[1], *points->values[2]);
-}
-
-static int fill_values(const Kernel *kernel, const cc_points *points, double *results) {
+static int fill(const Kernel *kernel, int is_tail, const cc_points *points, double *results) {
+    const cc_table *table = &kernel->table;
     if (points->count == 1) { /* through the very code of a path, so that every bit agrees */
-        *results = at_first_point(kernel, kernel->variant->value, points);
+        const cc_scalar function = is_tail ? kernel->variant->tail : kernel->variant->value;
+        *results = function(table, *points->values[0], *points->values[1], *points->values[2]);
         return 1;
     }
-    const size_t cells = (size_t)cc_cell_count(&kernel->table.quantile);
+    const size_t cells = (size_t)cc_cell_count(&table->quantile) +
+                         (size_t)cc_cell_count(&table->bulk) +
+                         (size_t)cc_cell_count(&table->far_tail);
     /* Vectors load fastest from whole cache lines, so the scratch starts at one. */
     const size_t line = 64;
-    char *memory = PyMem_Malloc(line + sizeof(cc_scratch) + (cells + 1) * sizeof(int));
+    char *memory = PyMem_Malloc(line + sizeof(cc_scratch) + cells * sizeof(int));
     if (!memory) {
         return PyErr_NoMemory() != NULL;
     }
     cc_scratch *scratch = (cc_scratch *)(memory + line - (uintptr_t)memory % line);
     PyThreadState *thread = PyEval_SaveThread();
-    kernel->variant->values(&kernel->table, points, scratch, (int *)(scratch + 1), results);
+    kernel->variant->fill(table, is_tail, points, scratch, results);
     PyEval_RestoreThread(thread);
     PyMem_Free(memory);
     return 1;
 }
 
-static int fill_tails(const Kernel *kernel, const cc_points *points, double *results) {
-    if (!has_tails(kernel)) {
-        return 0;
-    }
-    if (points->count == 1) {
-        *results = at_first_point(kernel, kernel->variant->tail, points);
-        return 1;
-    }
-    PyThreadState *thread = PyEval_SaveThread();
-    kernel->variant->tails(&kernel->table, points, results);
-    PyEval_RestoreThread(thread);
-    return 1;
-}
-
-/* Run `fill` on three arrays of arguments and one for the results. */
-static PyObject *on_arrays(PyObject *self, PyObject *const *arrays, Py_ssize_t given,
-                           int (*fill)(const Kernel *, const cc_points *, double *)) {
+/* Take three arrays of arguments, and fill a fourth with the results. */
+static PyObject *on_arrays(PyObject *self, PyObject *const *arrays, Py_ssize_t given, int is_tail) {
     Py_buffer views[4];
     int held = 0;
-    int good = takes(given, 4);
+    int good = takes(given, 4) && (!is_tail || has_tails((Kernel *)self));
     while (good && held < 4) {
         good = view_doubles(arrays[held], 1, held == 3 ? PyBUF_WRITABLE : 0, &views[held]);
         held += good;
@@ -136,7 +121,7 @@ static PyObject *on_arrays(PyObject *self, PyObject *const *arrays, Py_ssize_t g
         good = !points.steps[n] || views[n].shape[0] == views[3].shape[0] ||
                refuse("each array must hold one value, or one for each result");
     }
-    good = good && fill((Kernel *)self, &points, views[3].buf);
+    good = good && fill((Kernel *)self, is_tail, &points, views[3].buf);
     while (held > 0) {
         PyBuffer_Release(&views[--held]);
     }
@@ -144,11 +129,11 @@ static PyObject *on_arrays(PyObject *self, PyObject *const *arrays, Py_ssize_t g
 }
 
 static PyObject *kernel_values(PyObject *self, PyObject *const *arrays, Py_ssize_t given) {
-    return on_arrays(self, arrays, given, fill_values);
+    return on_arrays(self, arrays, given, 0);
 }
 
 static PyObject *kernel_tails(PyObject *self, PyObject *const *arrays, Py_ssize_t given) {
-    return on_arrays(self, arrays, given, fill_tails);
+    return on_arrays(self, arrays, given, 1);
 }
 
 static PyMethodDef kernel_methods[] = {

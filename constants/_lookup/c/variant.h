@@ -9,8 +9,7 @@
 typedef struct {
     const char *name;
     cc_scalar value, tail;
-    void (*values)(const cc_table *, const cc_points *, cc_scratch *, int *, double *);
-    void (*tails)(const cc_table *, const cc_points *, double *);
+    void (*fill)(const cc_table *, int, const cc_points *, cc_scratch *, double *);
 } cc_variant;
 
 /* Return the variant for AVX2, or null if the compiler or the processor lacks it. */
