@@ -138,7 +138,16 @@ def report_others():
         [f"`{call.partition('(')[0]}`", f"{cost(written_out(call, **names), make):.2g}"]
         for call, make in calls.items()
     ]
+    body.append(["`studentized_range` of a list of three", f"{_short_list():.2g}"])
     return table(["call", "cost"], body)
+
+
+def _short_list():
+    """Return the cost of a list of three, in calls of `stdtrit` on a list of three."""
+    ours = written_out("f([3, 4, 5], df, alpha=x)", f=constants.studentized_range)
+    peer = written_out("f([3, 4, 5], x)", f=special.stdtrit)
+    rounds = (rows(alpha, k, df) for k, df, alpha in map(fresh, [SCALARS] * 21))
+    return np.median([seconds_each(ours, calls) / seconds_each(peer, calls) for calls in rounds])
 
 
 def report_scale():

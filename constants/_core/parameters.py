@@ -246,7 +246,9 @@ def real_array(name: str, value: object) -> np.ndarray[Any, Any]:
     _limit_length(name, value, MAX_VALUES, "values")
     try:
         array = np.asarray(value)
-        is_mixed = array.dtype == object or isinstance(value, Sequence)
+        is_mixed = array.dtype == object or (
+            isinstance(value, Sequence) and type(value) is not range
+        )
         if array.dtype == object and all(isinstance(x, numbers.Number) for x in array.flat):
             array = array.astype(float)
         masked = isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False))
@@ -262,14 +264,13 @@ def real_array(name: str, value: object) -> np.ndarray[Any, Any]:
     raise DomainError(f"{name} must be a real number or an array of them; got {got}")
 
 
-def _truth_value_in(value: object, array: np.ndarray[Any, Any]) -> str:
+def _truth_value_in(value: Any, array: np.ndarray[Any, Any]) -> str:
     """Name the first truth value that NumPy has read as 0 or 1, if there is one."""
-    suspects = np.flatnonzero((array == 0) | (array == 1))
-    originals = np.asarray(value, object).ravel()[suspects] if suspects.size else suspects
-    if not {int, float}.issuperset(map(type, originals)):
-        for index, original in zip(suspects, originals, strict=True):
-            if np.asarray(original).dtype == bool:
-                return f"{original}{at(np.unravel_index(index, array.shape))}"
+    if suspects := np.flatnonzero((array == 0) | (array == 1)).tolist():
+        flat = value if type(value) is list and array.ndim == 1 else np.array(value, object).ravel()
+        for index in suspects:
+            if type(flat[index]) not in (int, float) and np.asarray(flat[index]).dtype == bool:
+                return f"{flat[index]}{at(np.unravel_index(index, array.shape))}"
     return ""
 
 

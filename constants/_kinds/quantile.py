@@ -24,6 +24,8 @@ from .table_paths import table_path
 QUICK_ERROR = 1e-10
 # For fewer values than this, solving each is faster than a fit.
 _FEWEST_TO_FIT = 100
+# Up to this length, a list is looked up fastest as scalars.
+_SHORT = 32
 
 
 class Quantile(Continuous):
@@ -67,6 +69,7 @@ class Quantile(Continuous):
         self.setting_positions = [
             n for n, parameter in enumerate(parameters) if parameter in chosen_by
         ]
+        self._broadcasts = all(parameter.broadcasts for parameter in parameters)
         self.tables = (
             Variants(table.table, lambda: table, {}) if isinstance(table, Family) else table
         )
@@ -83,6 +86,10 @@ class Quantile(Continuous):
         for path in TABLE_CACHE.paths.get(self._value_key, ()):  # `quick_value`, without its call
             if (value := path.value(arguments, confidence, alpha, method)) is not None:
                 return value
+        if (confidence is None) != (alpha is None):
+            given = (*arguments, confidence, alpha)
+            if values := self._for_short_lists(self._value_of_row, given, method):
+                return np.array(values)
         value = super().value(arguments, confidence, alpha, method)
         self._compile_path(self._value_key, arguments, method)
         return value
@@ -108,6 +115,8 @@ class Quantile(Continuous):
     def tail(self, x: Any, arguments: Sequence[Any], method: str = "auto") -> Any:
         if (tail := self.quick_tail(x, arguments, method)) is not None:
             return tail
+        if quick := self._for_short_lists(self._tail_of_row, (x, *arguments), method):
+            return np.array(quick)
         checked, statistics = self.check_tail(x, arguments, method)
         shape = self.shape(checked, statistics)
         tails = np.empty(shape)
@@ -144,6 +153,34 @@ class Quantile(Continuous):
             for (results, arguments, levels), index in counted(each, missing, progress):
                 level = Level(element(levels.alpha, index), element(levels.confidence, index))
                 results[index] = self.scalar_value(self.scalars(arguments, index), level, method)
+
+    def _value_of_row(self, row: tuple[Any, ...], method: str) -> float | None:
+        return self.quick_value(row[:-2], row[-2], row[-1], method)
+
+    def _tail_of_row(self, row: tuple[Any, ...], method: str) -> float | None:
+        return self.quick_tail(row[0], row[1:], method)
+
+    def _for_short_lists(
+        self, quick: Callable[..., float | None], arguments: Sequence[Any], method: str
+    ) -> list[float] | None:
+        """Return `quick` for each element, if any lists are short and it answers every one."""
+        columns, count = [], 0
+        for each in arguments if self._broadcasts else ():
+            kind = type(each)
+            is_array = kind is np.ndarray and each.ndim == 1 and each.dtype.kind in "iuf"
+            if is_array or kind is list or kind is tuple:
+                if not 0 < len(each) <= _SHORT or count not in (0, len(each)):
+                    return None
+                count = len(each)
+                columns.append(each.tolist() if is_array else each)
+            else:
+                columns.append(itertools.repeat(each))
+        results = []
+        for row in zip(*columns, strict=False) if count else ():
+            if (result := quick(row, method)) is None:
+                return None
+            results.append(result)
+        return results
 
     def _fit_misses(self, blocks: Callable[[], Iterator[Block]]) -> None:
         """Fill the results that no table holds, where enough of them lie on one surface."""

@@ -75,7 +75,8 @@ def test_the_kernels_agree_on_a_shipped_table(family, instructions):
     x = np.nan_to_num(table.values(point, alpha)) * generator.choice(
         [-1, 0.3, 0.6, 1, 1, 2, 9], 4000
     )
-    assert_agree(instructions, description, *point, alpha, np.append(x[2:], [np.inf, -np.inf]))
+    extremes = [np.inf, -np.inf, np.nan, 1e200, -1e200]
+    assert_agree(instructions, description, *point, alpha, np.append(x[5:], extremes))
 
 
 @each_set
@@ -120,8 +121,9 @@ def test_no_number_in_a_table_or_an_argument_leads_out_of_bounds(
     parameters = [(str(generator.choice(list(MAPS))), -math.inf, math.inf) for _ in range(2)]
     fits = fit(patches, terms), marks, fit(patches, terms[::-1]), fit(patches, terms)
     kernel = compiled.Kernel(instructions, parameters, list(TRANSFORMS)[seed % 4], -1.0, 0.1, *fits)
-    arguments = wild(3, 200) * generator.random((3, 200)).clip(0.01) * [[9], [9], [0.5]]
-    assert run(kernel.values, *arguments).shape == (200,)
+    # Enough p-values to be sorted by patch.
+    arguments = wild(3, 600) * generator.random((3, 600)).clip(0.01) * [[9], [9], [0.5]]
+    assert run(kernel.values, *arguments).shape == (600,)
     assert not (run(kernel.tails, *arguments) > 1).any()
 
 
@@ -191,6 +193,8 @@ except constants.DomainError as error: print(error)
         (lambda k, df, **o: constants.multinomial_n(k, theta=df, **o), (4, 2)),
         (lambda k, df, **o: constants.slepian(k, df, sides=2, **o), (4, 20)),
         (lambda k, df, **o: constants.kim_nelson(k, df, **o).eta, (4, 20)),
+        (lambda k, df, **o: constants.rinott([3, k], [df, 9], **o).tolist(), (4, 20)),
+        (lambda k, df, **o: constants.tail.gupta([o.get("alpha")], (k,), df).tolist(), (4, 20)),
         (lambda k, df, **o: constants.tail.gupta(o.get("alpha"), k, df), (4, 20)),
     ],
 )

@@ -121,6 +121,33 @@ def test_scalar_and_array_paths_agree(family, varying):
         np.testing.assert_allclose(function(point, last), one_by_one, rtol=1e-12, atol=1e-14)
 
 
+@pytest.mark.parametrize("transform", [np.array, list, tuple])
+def test_a_short_list_is_an_array_of_the_scalars(transform):
+    ks, xs, levels = transform([3, 4, 5]), transform([0.5, 3.5, 30.0]), transform([0.9, 0.5, 0.3])
+    for found, expected in [
+        (c.studentized_range(ks, 20, alpha=0.05), [3.578, 3.958, 4.232]),  # Harter (1960)
+        (c.studentized_range(ks, [[20]], alpha=0.05), [[3.578, 3.958, 4.232]]),
+        (c.studentized_range(ks[:1], [20, 20], alpha=0.05), [3.578, 3.578]),
+    ]:
+        assert found.round(3).tolist() == expected
+    scalars = [c.tail.studentized_range(x, k, 9) for x, k in zip(xs, ks, strict=True)]
+    assert c.tail.studentized_range(xs, ks, 9) == pytest.approx(scalars, 1e-12, 0)
+    scalars = [c.studentized_range(3, 9, confidence=level) for level in levels]  # one is solved
+    assert c.studentized_range(3, 9, confidence=levels) == close(scalars, 1e-12)
+    with pytest.raises(c.DomainError, match="got both"):
+        c.studentized_range(3, 9, confidence=transform([None]), alpha=0.05)
+    with pytest.warns(c.ConstantsWarning, match="never negative"):
+        c.tail.studentized_range(transform([3.0, -3.0]), 3, 9)
+
+
+@each_family
+def test_many_p_values_invert_their_quantiles(family):
+    table, generator = table_of(family), np.random.default_rng(3)
+    places = [point_at(family, shares) for shares in generator.random((4000, 3))]
+    *point, alpha = np.transpose([[*point, alpha] for point, alpha in places])
+    np.testing.assert_allclose(table.tails(point, table.values(point, alpha)), alpha, rtol=1e-8)
+
+
 @given(df=dfs, alpha=alphas)
 def test_two_groups_reduce_to_students_t(df, alpha):
     one, two = (c.bonferroni(1, df, sides=sides, alpha=alpha) for sides in (1, 2))
