@@ -138,6 +138,19 @@ static PyType_Slot path_slots[] = {
 
 /* ---- Pointers: C functions of doubles, which follow some paths ---- */
 
+double cc_call(cc_slot *slot, const double *numbers) {
+    const double *arguments = numbers + slot->is_tail;
+    const double last = numbers[slot->is_tail ? 0 : slot->count];
+    double result = NAN;
+    for (const cc_target *to = cc_read_shared(&slot->targets); to && to->path && isnan(result);
+         to++) {
+        if (cc_takes(to->path, arguments)) {
+            result = cc_follow(to->path, to->table, to->function, slot->is_tail, arguments, last);
+        }
+    }
+    return result;
+}
+
 static PyObject *new_pointer(PyObject *module, PyObject *arguments) {
     int count = 0;
     int is_tail = 0;

@@ -5,25 +5,12 @@ enum { SLOTS = 64, MAX_COUNT = 5 };
 
 static cc_slot slots[SLOTS];
 
-static double call(cc_slot *slot, const double *numbers) {
-    const double *arguments = numbers + slot->is_tail;
-    const double last = numbers[slot->is_tail ? 0 : slot->count];
-    double result = NAN;
-    for (const cc_target *to = cc_read_shared(&slot->targets); to && to->path && isnan(result);
-         to++) {
-        if (cc_takes(to->path, arguments)) {
-            result = cc_follow(to->path, to->table, to->function, slot->is_tail, arguments, last);
-        }
-    }
-    return result;
-}
-
 /* Each slot, numbered in octal, has a function for each count of arguments. */
 /* clang-format off */
 #define EIGHT(X, n) X(n##0) X(n##1) X(n##2) X(n##3) X(n##4) X(n##5) X(n##6) X(n##7)
 #define EACH_SLOT(X) EIGHT(X, 00) EIGHT(X, 01) EIGHT(X, 02) EIGHT(X, 03) \
                      EIGHT(X, 04) EIGHT(X, 05) EIGHT(X, 06) EIGHT(X, 07)
-#define BODY(n, ...) { return call(&slots[n], (const double[]){__VA_ARGS__}); }
+#define BODY(n, ...) { return cc_call(&slots[n], (const double[]){__VA_ARGS__}); }
 #define DEFINE(n) \
     static double one##n(double a, double b) BODY(n, a, b) \
     static double two##n(double a, double b, double c) BODY(n, a, b, c) \

@@ -23,6 +23,10 @@ typedef struct {
     cc_shared targets; /* tried in order, up to one with no path */
 } cc_slot;
 
+/* Answer a call of a slot's function. It is in another source than those 320 functions, or else
+ * clang-tidy would take minutes to follow it into each. */
+double cc_call(cc_slot *slot, const double *numbers);
+
 /* Return the address of a new function, or 0 if none is left. With no targets, it gives NaN. */
 uintptr_t cc_new_pointer(int count, int is_tail);
 
