@@ -14,7 +14,7 @@ from . import parsing
 from .files.column import Column, quoted
 from .files.labels import key, listed
 from .files.numerals import is_missing, looks_numeric
-from .files.table import Table
+from .files.table import InputTable
 from .options import all_parameters, flags, parameters_of, read
 
 _LEVELS = {"confidence", "alpha"}
@@ -49,7 +49,7 @@ def expected_names(constant: Constant) -> set[str]:
     return {"value", *_SYMBOLS, *(key(p.name) for p in all_parameters(constant))}
 
 
-def names_in(table: Table, *flagged: str | None) -> set[str]:
+def names_in(table: InputTable, *flagged: str | None) -> set[str]:
     """Return the keys of what may name an argument, in the header or in these flags."""
     texts = [*(column.name for column in table.columns), *filter(None, flagged)]
     return {key(part) for text in texts for part in re.split(r"[\\/=]", text)}
@@ -61,7 +61,7 @@ class PrintedTable:
     def __init__(
         self,
         constant: Constant,
-        table: Table,
+        table: InputTable,
         given: dict[str, Any],
         across: str | None,
         down: str | None,
