@@ -8,12 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.polynomial import chebyshev
+from numpy.polynomial.chebyshev import chebval
 
 from .._core.errors import ConvergenceError
 from .._core.types import Floats
 from .._lookup import transforms
 from .._lookup.fit import MAX_LEVEL_PATCHES
+from .._numerics import chebyshev
 from .recipes import QuantileRecipe, quantile_recipe
 from .sampling import Line, domain, nodes
 
@@ -57,8 +58,7 @@ def coefficients(samples: Floats, terms: Sequence[int], tolerances: Floats) -> F
     strides = tuple(slice(None, None, max(count - 1, 1)) for count in terms)
     series = sliding_window_view(samples, tuple(terms))[strides]
     for count in terms:  # einsum rather than BLAS, whose sums depend on its number of threads
-        transform = np.linalg.inv(chebyshev.chebvander(nodes([-1, 1], count), count - 1))
-        series = np.einsum("...abc,ia->...bci", series, transform)
+        series = np.einsum("...abc,ia->...bci", series, chebyshev.to_series(count))
     # Digits far below the tolerance are noise, and without them the file compresses tenfold.
     least = sliding_window_view(tolerances, tuple(terms))[strides].min((3, 4, 5), keepdims=True)
     quantum = np.maximum(2.0 ** np.floor(np.log2(least / 2000)), _FINEST)
@@ -80,7 +80,7 @@ def _worst_excess(recipe: QuantileRecipe, fit: str, axis: int, start: float, end
     crossings = [_crossings(recipe, fit, each) for each in range(3)]
     # Interpolate at the nodes, and test midway between them.
     crossings[axis] = nodes([start, end], 2 * recipe.terms - 1).tolist()
-    local = nodes([-1, 1], 2 * recipe.terms - 1)
+    local = chebyshev.nodes(2 * recipe.terms - 1)
     tested = [1, recipe.terms // 2 * 2 - 1, -2]
     used = [*range(0, len(local), 2), *tested]
     crossings[axis] = [crossings[axis][index] for index in used]
@@ -90,8 +90,8 @@ def _worst_excess(recipe: QuantileRecipe, fit: str, axis: int, start: float, end
     allowed = _SHARE * _tolerance(recipe, fit, ws) * np.ones_like(true)
     allowed /= magnification(recipe, fit, true, vs)
     true, allowed = (np.moveaxis(each, axis, 0).reshape(len(used), -1) for each in (true, allowed))
-    series = chebyshev.chebfit(local[::2], true[:-3], recipe.terms - 1)
-    errors = np.abs(chebyshev.chebval(local[tested], series).T - true[-3:])
+    series = chebyshev.to_series(recipe.terms) @ true[:-3]
+    errors = np.abs(chebval(local[tested], series).T - true[-3:])
     return max(float((errors / allowed[-3:]).max()), 1e-6)
 
 

@@ -18,11 +18,12 @@ from .._core.level import Level, Levels
 from .._core.types import Floats, Integers
 from .._lookup.axes import UNUSED, Axis
 from .._lookup.transforms import TRANSFORMS, magnification
+from .._numerics import chebyshev
 from .families import Family
 
 _DEGREES = (8, 16, 32, 64)
-# Where the last terms are this small, the fit is within about twice as much.
-_LAST_TERMS = 5e-12
+# Where the last terms are this small, the fit is worth testing between its nodes.
+_LAST_TERMS = 2e-11
 # A magnified error in y is at most 1.5 times as large in the constant, which is promised 1e-10.
 _MISS = 3e-11
 _CHECKS = 16
@@ -47,7 +48,7 @@ class Misses(NamedTuple):
     free: Floats  # that parameter's values
 
 
-class _TooDear(Exception):
+class _FitTooCostlyError(Exception):
     """A fit has used half the solves that it was to save."""
 
 
@@ -99,7 +100,10 @@ class Survey:
                 if hasattr(solver, "standard"):
                     self._transform = solver.transform
                     self._surface = self._fit(self._box)
-        except (_TooDear, ConstantsError):  # a corner of the box may be worse than any value is
+        except (
+            _FitTooCostlyError,
+            ConstantsError,
+        ):  # a corner may be harder than any value
             pass
 
     def values(self, misses: Misses) -> Any:
@@ -115,16 +119,18 @@ class Survey:
         known: dict[tuple[float, float], float] = {}
         surface: _Surface | None = None
         while True:
-            local = [_chebyshev_points(degree) for degree in degrees]
+            local = [chebyshev.nodes(degree + 1) for degree in degrees]
             us, ws = (
                 low + (high - low) * (1 + t) / 2 for t, (low, high) in zip(local, box, strict=True)
             )
             samples = np.array([self._line(u, ws, known, surface) for u in us.tolist()])
-            first, second = (np.linalg.inv(chebvander(t, len(t) - 1)) for t in local)
+            first, second = (chebyshev.to_series(degree + 1) for degree in degrees)
             series = first @ samples @ second.T
             surface = _evaluator(series, box)
-            # Two terms, since a symmetric function lacks every second one.
-            tails = [np.abs(each[-2:]).max() * (len(each) > 1) for each in (series, series.T)]
+            tails = [
+                chebyshev.truncation_error(each).max() * (len(each) > 1)
+                for each in (series, series.T)
+            ]
             axis = int(np.argmax(tails))
             reals = np.c_[[_free_axis(self._family)[1].value_at(u) for u in us]]
             growth = magnification(self._transform, samples, reals).max()
@@ -165,7 +171,7 @@ class Survey:
             if (u, w) not in known:
                 self._solves += 1
                 if self._solves > min(self._count / 2, _MOST_SOLVES):
-                    raise _TooDear
+                    raise _FitTooCostlyError
                 level = Level(math.exp(-math.exp(w)), -math.expm1(-math.exp(w)))
                 x = solver.quantile(level, None if guesses is None else guesses[index].item()).value
                 known[u, w] = float(to_y(x, None))
@@ -183,11 +189,6 @@ def _free_axis(family: Family) -> tuple[int, Axis]:
         (n, axis._replace(high=math.inf)) for n, axis in enumerate(family.axes) if not axis.counts
     )
     return next(real, (-1, UNUSED))
-
-
-def _chebyshev_points(degree: int) -> Floats:
-    """Return points that are, bit for bit, among those of twice the degree."""
-    return -np.cos(np.pi * (np.arange(degree + 1) / max(degree, 1)))
 
 
 def _evaluator(series: Floats, box: Floats) -> _Surface:

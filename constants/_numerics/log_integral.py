@@ -12,6 +12,7 @@ import numpy as np
 
 from .._core.errors import ConvergenceError
 from .._core.types import Floats, Integers
+from . import chebyshev
 
 _INTERVALS = 32
 # With this gap the finer rule is at rounding where the function is smooth, and within 1e-11 even
@@ -25,13 +26,12 @@ _MAX_PANELS = 3000
 
 def _clenshaw_curtis(intervals: int) -> Floats:
     """Return the weights on (0, 1) that integrate each Chebyshev polynomial exactly."""
-    degrees = np.arange(intervals + 1)
     integrals = np.zeros(intervals + 1)
-    integrals[::2] = 1 / (1 - degrees[::2] ** 2)
-    return np.linalg.solve(np.cos(np.pi / intervals * np.outer(degrees, degrees)), integrals)
+    integrals[::2] = 1 / (1 - np.arange(0, intervals + 1, 2) ** 2)
+    return integrals @ chebyshev.to_series(intervals + 1)
 
 
-_NODES = np.sin(np.pi / 2 * np.arange(_INTERVALS + 1) / _INTERVALS) ** 2
+_NODES = (1 + chebyshev.nodes(_INTERVALS + 1)) / 2
 # The fine rule, and what it exceeds the coarse one by.
 _WEIGHTS = np.tile(_clenshaw_curtis(_INTERVALS), (2, 1))
 _WEIGHTS[1, ::2] -= _clenshaw_curtis(_INTERVALS // 2)

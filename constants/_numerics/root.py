@@ -1,4 +1,4 @@
-"""A safeguarded secant search, for functions that are dear to evaluate far from the last point.
+"""The search for a quantile: a safeguarded secant method, for one root or for many at once.
 
 Library root finders start from a bracket, whose two ends would each cost a new quadrature grid.
 """
@@ -6,10 +6,12 @@ Library root finders start from a bracket, whose two ends would each cost a new 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+
+import numpy as np
 
 from .._core.errors import ConvergenceError
-from .._core.types import Estimate
+from .._core.types import Estimate, Floats, Integers
 
 # Strides cross the whole range in 13 steps and bisection takes about 60, so this is ample.
 _MAX_STEPS = 200
@@ -20,39 +22,82 @@ _SHORTEST_SPAN = 1e-10
 # Within this of zero, the last slope is local enough to finish with.
 _NEAR = 1e-8
 # exp and sinh, through which callers map the root, overflow past this.
-_BOUND = 700.0
+BOUND = 709.0
 
 
-def increasing_root(function: Callable[[float], Estimate], start: float) -> Estimate:
-    """Return the root of an increasing function that reports its own error, and may be infinite."""
-    below, above = -_BOUND, _BOUND
+def increasing_root(
+    function: Callable[[float], tuple[float, float]],
+    start: float,
+    within: tuple[float, float] | None = None,
+    first_step: float = _FIRST_STEP,
+) -> Estimate:
+    """Return the root of an increasing function that reports its own error, and may be infinite.
+
+    If the root is not `within` a given range, the nearer end is returned, with an infinite error.
+    """
+    search = _search(start, *(within or (-BOUND, BOUND)), first_step)
+    y = next(search)
+    while not isinstance(y, Estimate):
+        y = search.send(function(y))
+    if y.error == math.inf and not within:
+        raise ConvergenceError(f"the root search did not converge near {y.value:.6g}")
+    return y
+
+
+def increasing_roots(
+    function: Callable[[Integers, Floats], Floats], starts: Floats, noise: float
+) -> Floats:
+    """Return a root for each start, or ±inf past `BOUND`. The function is told which are left."""
+    searches = [_search(start, -BOUND, BOUND, _FIRST_STEP) for start in starts.tolist()]
+    ys, left = np.array([next(search) for search in searches], float), list(range(len(starts)))
+    while left:
+        values, left = zip(left, function(np.array(left), ys[left]).tolist(), strict=True), []
+        for i, value in values:
+            if isinstance(y := searches[i].send((value, noise)), Estimate):
+                ys[i] = y.value
+            else:
+                ys[i] = y
+                left.append(i)
+    return np.where(np.abs(ys) < BOUND, ys, np.copysign(np.inf, ys))
+
+
+def _search(
+    start: float, low: float, high: float, first_step: float
+) -> Generator[float | Estimate, tuple[float, float], None]:
+    """Yield each point to try, and be sent the value and error there. At last, yield the root."""
+    below, above = -math.inf, math.inf
     # The stride keeps a poor slope from throwing y far off. It doubles whenever it binds.
-    y, stride = start, 0.25
+    y, stride = min(max(start, low), high), max(0.25, first_step)
     last_y = last_value = slope = math.nan
     for _ in range(_MAX_STEPS):
-        value, noise = function(y)
+        value, noise = yield y
         if value >= 0:
             above = y
         else:
             below = y
         if abs(y - last_y) > _SHORTEST_SPAN:
             slope = (value - last_value) / (y - last_y)
+        # The rounding of y, and of the exp or sinh that callers take of it.
+        resolution = 1e-15 + 2 * math.ulp(y)
 
+        if value == 0 == noise:
+            yield Estimate(y, resolution)
         if 0 < slope < math.inf and math.isfinite(value):
             step = -value / slope
-            # The rounding of y, and of the exp or sinh that callers take of it.
-            resolution = 1e-15 + 2 * math.ulp(y)
             # 1e-13 is a hundredth of the solvers' tolerance.
             if abs(value) < _NEAR and abs(step) <= max(1e-13, noise / slope, resolution):
-                return Estimate(y + step, abs(step) + noise / slope + resolution)
+                yield Estimate(y + step, abs(step) + noise / slope + resolution)
         elif math.isfinite(value) and not math.isfinite(last_value):
-            step = -_FIRST_STEP if value >= 0 else _FIRST_STEP
+            step = -first_step if value >= 0 else first_step
         else:
             step = -math.inf if value >= 0 else math.inf
+        if above == low or below == high or above - below <= math.ulp(y):  # out of range or digits
+            yield Estimate(y, math.inf)
 
         if abs(step) > stride:
             step = math.copysign(stride, step)
             stride *= 2
-        last_y, last_value = y, value
-        y = y + step if below <= y + step <= above else (below + above) / 2
+        last_y, last_value, y = y, value, min(max(y + step, low), high)
+        if not below <= y <= above or (y != last_y and y in (below, above)):
+            y = (below + above) / 2
     raise ConvergenceError(f"the root search did not converge in {_MAX_STEPS} steps")

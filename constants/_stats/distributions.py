@@ -16,6 +16,7 @@ from .._catalog.norms import MAX_MODULUS
 from .._catalog.ranges import STUDENTIZED_RANGE
 from .._core.public import public
 from .._core.types import Floats
+from .._numerics.normal import density
 from .._solve.continuous.extremes import maximum_of, range_of
 from .._solve.numerics.log_odds import LogOdds
 from .scipy_interface import OverScale, Shape
@@ -65,8 +66,11 @@ class studentized_range_gen(OverScale):
         return range_of(*others)
 
     def _draw(self, random: Generator, *others: Floats) -> Floats:
-        least, greatest = _extremes(random, *others)
-        return greatest - least
+        least, greatest, log_share = _extremes(random, *others)
+        # For k near 1 the two nearly cancel, so expand Φ about the greatest.
+        r = np.exp(log_ndtr(greatest) + log_share) / density(greatest)
+        series = r * (1 - greatest * r / 2 + (2 * greatest**2 + 1) * r * r / 6)
+        return np.where(r < 1e-4, series, greatest - least)
 
 
 class max_modulus_gen(OverScale):
@@ -105,7 +109,7 @@ class max_modulus_gen(OverScale):
         return maximum_of(*others, 0.0, 2)
 
     def _draw(self, random: Generator, *others: Floats) -> Floats:
-        least, greatest = _extremes(random, *others)
+        least, greatest, _ = _extremes(random, *others)
         return np.maximum(-least, greatest)
 
 
@@ -158,7 +162,7 @@ class equicoordinate_gen(OverScale):
 
     def _draw(self, random: Generator, *others: Floats) -> Floats:
         dim, rho, sides = others
-        least, greatest = _extremes(random, dim)
+        least, greatest, _ = _extremes(random, dim)
         shift = np.sqrt(np.maximum(rho, 0)) * random.standard_normal(len(dim))
         # A negative correlation takes away a share of the mean, so every coordinate must be drawn.
         for count in np.unique(dim[rho < 0]).astype(int).tolist():
@@ -183,13 +187,14 @@ def _least_eigenvalue(dim: Any, rho: Any) -> Any:
         return 1 + (np.asarray(dim, float) - 1) * rho
 
 
-def _extremes(random: Generator, count: Floats) -> tuple[Floats, Floats]:
-    """Draw the least and the greatest of `count` normals, at a cost that does not grow with it."""
+def _extremes(random: Generator, count: Floats) -> tuple[Floats, Floats, Floats]:
+    """Draw the least and the greatest of `count` normals, and log(1 - Φ(least) / Φ(greatest))."""
     first, second = random.standard_exponential((2, len(count)))
     greatest = ndtri_exp(-first / count)
     # The others are uniform in Φ below the greatest.
-    least = ndtri_exp(log_ndtr(greatest) + np.log(-np.expm1(-second / (count - 1))))
-    return np.minimum(least, greatest), greatest
+    log_share = -second / (count - 1)
+    least = ndtri_exp(log_ndtr(greatest) + np.log(-np.expm1(log_share)))
+    return np.minimum(least, greatest), greatest, log_share
 
 
 for _kind in (studentized_range_gen, max_modulus_gen, equicoordinate_gen):

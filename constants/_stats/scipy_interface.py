@@ -26,6 +26,8 @@ from .._solve.numerics.mixture import Mixture
 if TYPE_CHECKING:
     from numpy.random import Generator
 
+_TINY = 1e-300
+
 
 class Shape(NamedTuple):
     """A shape as `scipy.stats.fit` and `make_distribution` read it."""
@@ -127,7 +129,11 @@ class OverScale(rv_continuous, ABC):
         first, df, *rest = (np.broadcast_to(each, size).astype(float).ravel() for each in shapes)
         half = np.minimum(df, NORMAL_DF) / 2
         with np.errstate(divide="ignore", over="ignore"):  # S may underflow when df is near 0
-            scale = np.sqrt(random_state.standard_gamma(half) / half)
+            gamma = random_state.standard_gamma(half)
+            scale = np.sqrt(np.maximum(gamma, _TINY) / half)
+            # S² underflows long before S. Given that it is so small, it follows a power law.
+            tiny = gamma < _TINY
+            scale[tiny] *= np.exp(-random_state.standard_exponential(tiny.sum()) / df[tiny])
             draws: Floats = (self._draw(random_state, first, *rest) / scale).reshape(size)
             return draws
 
@@ -154,6 +160,7 @@ class OverScale(rv_continuous, ABC):
         self, results: Floats, compute: Callable[[Mixture, Floats], Any], x: Any, shapes: Any
     ) -> Floats:
         """Put what the mixtures give in place of each NaN."""
+        results = np.asarray(results)  # NumPy's functions turn an array of no axes into a scalar
         missing = np.isnan(results)
         # `make_distribution` passes NaN for any argument that it has refused.
         if missing.any() and (missing := missing & ~np.isnan(x) & self._argcheck(*shapes)).any():

@@ -9,13 +9,14 @@ from __future__ import annotations
 import math
 from functools import lru_cache
 
+import numpy as np
 from scipy import special
-from scipy.optimize import brentq
 
 from ..._core.errors import ConvergenceError
 from ..._core.level import Level
 from ..._core.types import Estimate
 from ..._numerics.limits import UNDERFLOW
+from ..._numerics.root import increasing_root
 from .dalal_density import LOST_DEPTH, Density, log_norm_density
 
 TOLERANCE = 1e-8
@@ -73,7 +74,7 @@ def tail(x: float, k: int, p: float) -> Estimate:
     steepness = 2 * surprise + (0 if p == 1 else 2 * math.sqrt(k * surprise))
     error = _SAFETY * gap + _ROUNDING * steepness * value
     _converged(Estimate(value, error), max(value, UNDERFLOW), k, p)
-    return Estimate(value, error + UNDERFLOW)
+    return Estimate(value if value >= UNDERFLOW else 0.0, error + UNDERFLOW)
 
 
 def _converged(estimate: Estimate, size: float, k: int, p: float) -> Estimate:
@@ -99,11 +100,13 @@ def _log_probability(density: Density, u: float, upper: bool) -> float:
 
 def _root(density: Density, target: float, upper: bool) -> float:
     """Return the u at which `_log_probability` equals the target."""
+    side = 1 if upper else -1
 
-    def excess(u: float) -> float:  # kept finite at the ends of the density
-        return max(_log_probability(density, u, upper) - target, -LOST_DEPTH)
+    def excess(u: float) -> tuple[float, float]:
+        return side * (target - _log_probability(density, u, upper)), _ROUNDING
 
-    return float(brentq(excess, density.edges[0], density.edges[-1], xtol=1e-15))
+    start = density.at_depth(np.array(-target), side).item()
+    return increasing_root(excess, start, (density.edges[0], density.edges[-1])).value
 
 
 def _log_within(x: float) -> float:

@@ -18,11 +18,13 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import legendre
+from numpy.polynomial.chebyshev import cheb2poly
 
 from ..._core.errors import ConvergenceError
 from ..._core.forks import cached_property
 from ..._core.types import Floats, Integers
+from ..._numerics import chebyshev
 
 # Terms this far below the largest, in logs, are lost in rounding: exp(-40) = 4e-18. Each join gives
 # up this much depth, so that what its parts left out cannot be seen in it.
@@ -43,7 +45,7 @@ _MAX_BISECTIONS = 12
 
 @dataclass(frozen=True)
 class Density:
-    """A unimodal log density, less a constant, with a column of coefficients for each panel."""
+    """A unimodal log density, up to a constant, with a column of coefficients for each panel."""
 
     edges: Floats
     coefficients: Floats
@@ -185,40 +187,33 @@ def _log_integrals(
     nodes, moments = _gauss_rule(order)
     done = np.zeros(len(scale))
     for _ in range(_MAX_BISECTIONS):
-        values = np.exp(log_integrand(owner, _spread(nodes, pieces)) - scale[owner, None])
+        middles = pieces.mean(axis=1, keepdims=True)
+        logs = log_integrand(owner, middles + np.diff(pieces) / 2 * nodes)
+        values = np.exp(logs - scale[owner, None])
         sums = values @ moments * np.diff(pieces)
         total = done + np.bincount(owner, sums[:, 0], len(scale))
         rough = np.square(sums[:, 1:]).sum(axis=1) > _GAUSS_TOLERANCE * sums[:, 0] * total[owner]
         if not rough.any():
             return np.asarray(np.log(total) + scale)
         done += np.bincount(owner[~rough], sums[~rough, 0], len(scale))
-        owner, pieces = np.repeat(owner[rough], 2), _bisect(pieces[rough])
+        halves = np.hstack([pieces[:, :1], middles, middles, pieces[:, 1:]])[rough]
+        owner, pieces = np.repeat(owner[rough], 2), halves.reshape(-1, 2)
     raise ConvergenceError("an integral for the density of the q-norm did not converge")
 
 
 def _fit(log_density: Callable[[Floats], Floats], edges: Floats, order: int) -> Density:
     """Interpolate between these edges, bisecting each panel until only rounding is left."""
-    nodes = chebyshev.chebpts1(order)
-    transform = np.linalg.inv(chebyshev.chebvander(nodes, order - 1)).T
-    panels = np.column_stack([edges[:-1], edges[1:]])
-    starts, rows = [], []
-    for _ in range(_MAX_BISECTIONS):
-        u = _spread(nodes, panels)
+
+    def sample(u: Floats) -> tuple[Floats, Floats]:
         values = log_density(u.ravel()).reshape(u.shape)
-        coefficients = values @ transform
-        slope = np.abs(np.diff(values) / np.diff(u)).max(axis=1)
+        slope = np.abs(np.diff(values, axis=0) / np.diff(u, axis=0)).max(axis=0)
         # Rounding comes from the sums (the 10), from the values, and from u through the slope.
-        size = 10 + np.abs(values).max(axis=1) + slope * (1 + np.abs(u).max(axis=1))
-        # Three coefficients, since one or two may be small by symmetry or by chance.
-        rough = np.abs(coefficients[:, -3:]).max(axis=1) > _ROUNDING * size
-        starts.append(panels[~rough, 0])
-        rows.append(coefficients[~rough])
-        if not rough.any():
-            start, table = np.concatenate(starts), np.concatenate(rows)
-            table[:, 0] -= table[:, 0].max()  # or the constant would double with each join
-            return Density(np.append(np.sort(start), edges[-1]), table[start.argsort()].T.copy())
-        panels = _bisect(panels[rough])
-    raise ConvergenceError("the fit to the density of the q-norm did not converge")
+        size = 10 + np.abs(values).max(axis=0) + slope * (1 + np.abs(u).max(axis=0))
+        return values, _ROUNDING * size
+
+    edges, series = chebyshev.fit(sample, edges, order, ends=False)
+    series[0] -= series[0].max()  # or the constant would double with each join
+    return Density(edges, series)
 
 
 @cache
@@ -230,15 +225,5 @@ def _gauss_rule(order: int) -> tuple[Floats, Floats]:
 
 @cache
 def _chebyshev_to_powers(order: int) -> Floats:
-    columns = (chebyshev.cheb2poly(unit) for unit in np.eye(order))
+    columns = (cheb2poly(unit) for unit in np.eye(order))
     return np.column_stack([np.pad(column, (0, order - len(column))) for column in columns])
-
-
-def _spread(nodes: Floats, intervals: Floats) -> Floats:
-    return np.asarray(intervals.mean(axis=1, keepdims=True) + np.diff(intervals) / 2 * nodes)
-
-
-def _bisect(intervals: Floats) -> Floats:
-    low, high = intervals.T
-    middle = (low + high) / 2
-    return np.column_stack([low, middle, middle, high]).reshape(-1, 2)

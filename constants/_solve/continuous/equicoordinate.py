@@ -9,6 +9,7 @@ and likewise for |Z_i|. A common correlation ρ is λ_i = sqrt(ρ).
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,16 +17,37 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from ..._core.errors import LimitError
+from ..._core.errors import ConvergenceError, LimitError
 from ..._core.level import Level, exact
 from ..._core.progress import pulse
-from ..._core.types import Floats
+from ..._core.types import Estimate, Floats
+from ..._numerics import chebyshev
+from ..._numerics.discrete_gauss import discrete_gauss
 from ..._numerics.normal import BULK, DEEP, density, extreme, from_log, log_within, rough_maximum
-from ..._numerics.quadrature import PANEL_NODES, Quadrature, even_trapezoid, panels, trapezoid
+from ..._numerics.quadrature import (
+    MAX_HALVINGS,
+    PANEL_NODES,
+    SETTLED_GAP,
+    Quadrature,
+    even_trapezoid,
+    panels,
+    trapezoid,
+)
+from ..numerics.distribution import TOLERANCE
 from ..numerics.studentized import Studentized
 
 # Each distinct factor costs one pass over the whole grid.
 MAX_DISTINCT = 1000
+# From this many distinct loadings, a series costs less than the rows that it replaces.
+_MANY = 10
+# What each approximation may miss log P by, for each unit of that log: ten times its noise.
+_MISS = 5e-14
+# The tail is fitted between two of these at a time. Usual constants lie between 2 and 4. Past the
+# last, P(W > w) nears underflow, and its log has no digits to fit.
+_EDGES = np.arange(-34.0, 35, 2)
+# The largest |Z_i| starts from 0 too sharply for so wide a series.
+_POSITIVE_EDGES = np.union1d([0.5, 1], _EDGES)
+_TERMS = 33
 
 
 class Factor(NamedTuple):
@@ -123,6 +145,76 @@ class ProductCorrelation(Studentized):
         return Quadrature(nodes, self.sides * weights)
 
 
+class ManyLoadings(ProductCorrelation):
+    """Many distinct loadings, at the cost of about a dozen. Only the upper tail is approximated."""
+
+    approximation = 3 * _MISS
+
+    def quantile(
+        self, level: Level, guess: float | None = None, tolerance: float = TOLERANCE
+    ) -> Estimate:
+        try:
+            return super().quantile(level, guess, tolerance)
+        except ConvergenceError:  # far into a heavy tail, `approximation` uses up the tolerance
+            exact = ProductCorrelation(self.factors, self.df, self.sides)
+            return exact.quantile(level, guess, tolerance)
+
+    def given_scale(self, w: Floats, upper: bool, halvings: int) -> Floats:
+        if not upper:
+            return super().given_scale(w, upper, halvings)
+        values, near = np.empty((2, len(w))), np.abs(w) < _EDGES[-1]
+        if not near.all():
+            values[:, ~near] = super().given_scale(w[~near], upper, halvings)
+        edges = _POSITIVE_EDGES if self.positive else _EDGES
+        panels = edges.searchsorted(w, "right") - 1
+        for i in np.unique(panels[near]).tolist():
+            log_tail = _fit_log_tail(tuple(self.factors), self.sides, edges[i], edges[i + 1])
+            values[:, panels == i] = np.exp(log_tail(w[panels == i]))
+        return values
+
+
+@functools.lru_cache(128)
+def _fit_log_tail(
+    factors: tuple[Factor, ...], sides: int, low: float, high: float
+) -> chebyshev.Piecewise:
+    """Fit log P(W > w), which serves every df and x, from as few loadings as reproduce it."""
+    probes, count, true = np.array([low + (high - low) / 7, high]), 8, None
+    while (few := _condensed(factors, count)) != factors:
+        true = _log_tails(factors, sides, probes) if true is None else true
+        if (np.abs(_log_tails(few, sides, probes) - true) <= _MISS * np.maximum(-true, 1)).all():
+            break
+        count = count * 3 // 2
+
+    def sample(w: Floats) -> tuple[Floats, Floats]:
+        logs = np.column_stack([_log_tails(few, sides, panel) for panel in w.T])
+        return logs, _MISS * np.maximum(-logs[-1], 1)
+
+    return chebyshev.fit(sample, (low, high), _TERMS, ends=True)
+
+
+@functools.lru_cache(16)
+def _condensed(factors: tuple[Factor, ...], count: int) -> tuple[Factor, ...]:
+    """Return Gauss's rule for the loadings, with fractional copies, or all if it saves little.
+
+    The log of the product is a sum over the loadings, of a smooth function of atanh λ.
+    """
+    if 3 * count > 2 * len(factors):
+        return factors
+    loadings, residuals, copies = np.transpose(factors)
+    nodes, weights = discrete_gauss(np.arcsinh(loadings / residuals), copies, count)
+    few = tuple(map(Factor, np.tanh(nodes).tolist(), (1 / np.cosh(nodes)).tolist(), weights))
+    return few if len(few) == count else factors
+
+
+def _log_tails(factors: Sequence[Factor], sides: int, w: Floats) -> Floats:
+    distribution = ProductCorrelation(factors, math.inf, sides)
+    for halvings in range(MAX_HALVINGS + 1):
+        fine, coarse = distribution.given_scale(w, True, halvings)
+        if (np.abs(coarse - fine) <= SETTLED_GAP * fine).all():
+            return np.log(fine)  # type: ignore[no-any-return]
+    raise ConvergenceError(f"the integral from {w[0]!r} to {w[-1]!r} did not settle")
+
+
 def equicorrelated(dim: float, df: float, rho: float, sides: int) -> ProductCorrelation:
     """Return the distribution for a common correlation in [0, 1)."""
     residual = math.sqrt(1 - exact(rho))  # near 1, the decimal written and its double differ
@@ -150,6 +242,4 @@ def from_loadings(loadings: Floats, df: float, sides: int) -> ProductCorrelation
 
 
 def _product(factors: Sequence[Factor], df: float, sides: int) -> ProductCorrelation:
-    from .many_loadings import MANY, ManyLoadings  # here, since it builds on this module
-
-    return (ManyLoadings if len(factors) >= MANY else ProductCorrelation)(factors, df, sides)
+    return (ManyLoadings if len(factors) >= _MANY else ProductCorrelation)(factors, df, sides)

@@ -19,10 +19,11 @@ import functools
 import math
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial.chebyshev import chebint, chebval
 from scipy.special import log_ndtr, ndtr
 
 from ..._core.types import Floats
+from ..._numerics import chebyshev
 from ..._numerics.normal import BULK, DEEP, density, extreme, log_within
 from ..._numerics.quadrature import trapezoid
 from ..numerics.fitted import LAST_DEVIATE, Fitted, Odds
@@ -40,7 +41,7 @@ class Williams(Fitted):
 
     def __init__(self, doses: int, df: float, ratio: float = 1.0) -> None:
         self.count, self.df, self.odds = doses, df, _against_control(doses, ratio)
-        # The mean of all doses less the control has the least variance, and so the finest detail.
+        # The mean of all doses minus the control has the least variance, and so the finest detail.
         self.smooth_below = 0.2 * math.sqrt((1 / doses + 1 / ratio) / (1 + 1 / ratio))
         # In log w, the distribution is hardly sharper than that of one normal.
         self.sharpness = 1.0
@@ -147,9 +148,8 @@ def _falling(k: int, drops: Floats) -> Floats:
     """
     # Panels half a deviation wide, on which 20 terms follow a density to the 30th power.
     width, terms = 0.5, 20
-    nodes = chebyshev.chebpts2(terms)
-    primitives = chebyshev.chebint(np.linalg.inv(chebyshev.chebvander(nodes, terms - 1)), lbnd=-1)
-    up_to_node = chebyshev.chebval(nodes, primitives) * width / 2
+    nodes = chebyshev.nodes(terms)
+    up_to_node = chebval(nodes, chebint(chebyshev.to_series(terms), lbnd=-1)) * width / 2
     y = np.arange(-BULK, BULK, width)[:, None] + (nodes + 1) * width / 2
     in_order = np.ones((len(drops), *y.shape))
     for place in np.arange(k) - (k - 1) / 2:

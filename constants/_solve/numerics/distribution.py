@@ -81,7 +81,7 @@ class Distribution(ABC):
         if x < -_HUGE or (self.positive and x < 1 / _HUGE):
             return Estimate(1.0, 0.0)
         value, error = self.probability(x, upper=True)
-        return Estimate(min(value, 1.0), error)
+        return Estimate(min(value, 1.0), error) if value >= UNDERFLOW else Estimate(0.0, UNDERFLOW)
 
     def tails(self, xs: Floats) -> list[float]:
         """Return P(X > x) for rising xs, in which order neighbours share a grid."""

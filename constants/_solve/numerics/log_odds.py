@@ -10,21 +10,17 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import legendre
+from numpy.polynomial.chebyshev import chebder
 from scipy.special import log_expit
 
-from ..._core.errors import ConvergenceError
 from ..._core.types import Floats
+from ..._numerics import chebyshev
 from ..._numerics.log_integral import log_complement
 
-_DEGREE = 23
-_POINTS = chebyshev.chebpts2(_DEGREE + 1)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE))
+_TERMS = 24
 # The first pieces, in y. Far below 0, h is nearly straight; elsewhere it grows like exp(2 |y|).
 _BREAKS = np.array([-32, -16, -8, -4, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8.0])
-# A billion normals take about five, and a correlation within rounding of its least about thirty.
-_MAX_SPLITS = 40
-_MAX_PIECES = 200
 _GAUSS = legendre.leggauss(24)
 
 
@@ -55,26 +51,29 @@ class LogOdds:
         low, high = self.shrink(np.array(ends)).tolist()
         # A piece must not be a sliver, whose slope would be noise.
         breaks = np.array([low, *first[(low + 0.2 < first) & (first < high - 0.2)], high])
-        self.breaks, series = _fit(lambda y: log_odds(self.grow(y)), breaks, tolerance)
-        self._series = series
-        self._slopes = chebyshev.chebder(series) * 2 / np.diff(self.breaks)
+
+        def sample(y: Floats) -> tuple[Floats, Floats]:
+            h = log_odds(self.grow(y.ravel())).reshape(y.shape)
+            return h, tolerance(h).min(axis=0)
+
+        self._fit = chebyshev.fit(sample, breaks, _TERMS, ends=True)
+        self.breaks, series = self._fit
+        self._slope = chebyshev.Piecewise(self.breaks, chebder(series) * 2 / np.diff(self.breaks))
 
     def __call__(self, y: Floats) -> Floats:
         """Return h."""
-        h = self._sum(self._series, y)
+        h = self._fit(y)
         for outside, distance, side in self._beyond(y):
             if side < 0 and self.power is not None:
                 log_cdf = log_expit(h[outside]) - self.power * distance
                 h[outside] = log_cdf - log_complement(log_cdf)
             else:  # a normal tail
-                h[outside] += (
-                    side * self._sum(self._slopes, y[outside]) * np.expm1(2 * distance) / 2
-                )
+                h[outside] += side * self._slope(y[outside]) * np.expm1(2 * distance) / 2
         return h
 
     def log_density(self, y: Floats) -> Floats:
         """Return the log of the density of y, which is F (1 - F) h'."""
-        h, log_slope = self(y), np.log(self._sum(self._slopes, y))
+        h, log_slope = self(y), np.log(self._slope(y))
         for outside, distance, side in self._beyond(y):
             if side < 0 and self.power is not None:
                 log_slope[outside] = math.log(self.power) - log_expit(-h[outside])
@@ -95,41 +94,9 @@ class LogOdds:
         distances = {-1: self.breaks[0] - y, 1: y - self.breaks[-1]}
         return [(d > 0, d[d > 0], side) for side, d in distances.items() if (d > 0).any()]
 
-    def _sum(self, series: Floats, y: Floats) -> Floats:
-        """Return the series at y, or at the nearer end, by Clenshaw's recurrence."""
-        y = np.clip(y, self.breaks[0], self.breaks[-1])
-        piece = np.searchsorted(self.breaks[1:-1], y)
-        twice = 4 * (y - self.breaks[piece]) / np.diff(self.breaks)[piece] - 2
-        last = before = np.zeros(y.shape)
-        for coefficients in series[:0:-1]:
-            last, before = coefficients.take(piece) + twice * last - before, last
-        total: Floats = series[0].take(piece) + twice / 2 * last - before
-        return total
-
 
 def gauss(breaks: Floats, parts: int = 1) -> tuple[Floats, Floats]:
     """Return the nodes and weights of Gauss's rule on equal parts of each piece."""
     edges = np.interp(np.arange(parts * (len(breaks) - 1) + 1) / parts, range(len(breaks)), breaks)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + _GAUSS[0])).ravel(), (half * _GAUSS[1]).ravel()
-
-
-def _fit(
-    function: Callable[[Floats], Floats], breaks: Floats, tolerance: Callable[[Floats], Floats]
-) -> tuple[Floats, Floats]:
-    """Split pieces until each series has died out. Return the breaks, and a column for each."""
-    low, high = breaks[:-1], breaks[1:]
-    done: dict[float, Floats] = {}
-    for _ in range(_MAX_SPLITS):
-        y = low + np.outer(1 + _POINTS, high - low) / 2
-        values = function(y.ravel()).reshape(y.shape)
-        series = _TO_SERIES @ values
-        good = np.abs(series[-3:]).max(axis=0) <= tolerance(values).min(axis=0)
-        done |= dict(zip(low[good].tolist(), series.T[good], strict=True))
-        if good.all():
-            starts = sorted(done)
-            return np.array([*starts, breaks[-1]]), np.column_stack([done[s] for s in starts])
-        if len(middle := (low + high)[~good] / 2) > _MAX_PIECES:
-            break
-        low, high = np.append(low[~good], middle), np.append(middle, high[~good])
-    raise ConvergenceError("the distribution could not be fitted to its tolerance")

@@ -11,10 +11,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import log_expit
 
-from ..._core.errors import ConvergenceError
 from ..._core.types import Floats, Integers
 from ..._numerics.chi import excesses, log_peak
 from ..._numerics.log_integral import log_integrals
+from ..._numerics.root import BOUND, increasing_roots
 from ..._numerics.student import NORMAL_DF, student_log_density
 from .log_odds import LogOdds, gauss
 
@@ -25,10 +25,8 @@ _DEPTH = 50.0
 _AROUND = np.arange(-9.0, 10, 3)
 # Integrals taken at once, few enough that their nodes stay in the processor's cache.
 _ROWS = 128
-# exp and sinh leave the doubles past this.
-_BOUND = 709.0
-# Strides cross the whole range in 11 steps, and bisection takes about 60.
-_MAX_STEPS = 100
+# The secant step that follows leaves only rounding of a miss this small.
+_CLOSE = 1e-10
 
 
 class Mixture:
@@ -70,33 +68,14 @@ class Mixture:
         return x
 
     def _search(self, p: Floats, upper: bool) -> Floats:
-        """Return the quantiles for p <= 1/2, by Newton's method inside a bracket.
-
-        As in the solvers, the search runs on log(-log p) against y. It starts from W's quantile.
-        """
+        """Return the quantiles for p <= 1/2, by a search on log(-log p) from W's own quantile."""
         law, sign, target = self.law, (1 if upper else -1), np.log(-np.log(p))
-        y = np.interp(sign * (np.log1p(-p) - np.log(p)), law(law.breaks), law.breaks)
-        low, high, stride = np.full((3, len(p)), [[-2 * _BOUND], [2 * _BOUND], [0.5]])
-        left = np.arange(len(p))
-        for _ in range(_MAX_STEPS):
-            here = np.clip(y[left], -_BOUND, _BOUND)
-            log_p = self.log_tail(law.grow(here), upper)
-            log_rate = self.log_density(law.grow(here)) + self._log_stretch(here) - log_p
-            excess = sign * (np.log(-log_p) - target[left])
-            low[left] = np.where(excess < 0, here, low[left])
-            high[left] = np.where(excess < 0, high[left], here)
-            step = excess * log_p * np.exp(-log_rate)
-            wild = ~(np.abs(step) <= stride[left]) | (log_p < -1e6)  # where the rate is noise
-            step = np.where(wild, -np.sign(excess) * stride[left], step)
-            stride[left[wild]] *= 2
-            inside = (low[left] <= here + step) & (here + step <= high[left])
-            y[left] = np.where(inside, here + step, (low[left] + high[left]) / 2)
-            # This step has squared an excess that small. Or else y has run out of digits or range.
-            moving = (np.abs(excess) > 1e-8) & (np.abs(y[left] - here) > 1e-15 * np.abs(here))
-            if not len(left := left[moving & (low[left] < _BOUND) & (high[left] > -_BOUND)]):
-                beyond = np.abs(y) > _BOUND
-                return np.asarray(law.grow(np.where(beyond, y * np.inf, y)), float)
-        raise ConvergenceError(f"the search for a quantile did not converge in {_MAX_STEPS} steps")
+
+        def excess(which: Integers, y: Floats) -> Floats:
+            return sign * (np.log(-self.log_tail(law.grow(y), upper)) - target[which])
+
+        starts = np.interp(sign * (np.log1p(-p) - np.log(p)), law(law.breaks), law.breaks)
+        return law.grow(increasing_roots(excess, starts, _CLOSE))
 
     def moment(self, order: int) -> float:
         """Return E X^order = E W^order E S^-order. It is NaN where both tails make it diverge."""
@@ -115,7 +94,7 @@ class Mixture:
         """Return -E log f(X), by Gauss's rule between quantiles."""
         tails = np.exp(-(np.linspace(math.sqrt(math.log(2)), 6, 8) ** 2))
         ends = np.append(self._search(tails[::-1], False), self._search(tails[1:], True))
-        y, weights = gauss(np.clip(self.law.shrink(ends), -_BOUND, _BOUND))
+        y, weights = gauss(np.clip(self.law.shrink(ends), -BOUND, BOUND))
         logs = self.log_density(self.law.grow(y))
         return float(-weights @ (logs * np.exp(logs + self._log_stretch(y))))
 
@@ -127,7 +106,7 @@ class Mixture:
         """Return the y of w = x S."""
         if self.law.positive:
             return np.log(x) + u
-        y: Floats = np.arcsinh(np.sign(x) * np.exp(np.minimum(np.log(np.abs(x)) + u, _BOUND)))
+        y: Floats = np.arcsinh(np.sign(x) * np.exp(np.minimum(np.log(np.abs(x)) + u, BOUND)))
         return y
 
     def _average(self, x: Floats, given_scale: Callable[[Floats, Floats], Floats]) -> Floats:

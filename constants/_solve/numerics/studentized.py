@@ -81,6 +81,7 @@ class Studentized(Distribution):
         values = self._values(x, scales, True, 0)
         fine, *coarse = (scales.rule.weights[[0, 1, 0]] * values[[0, 0, 1]]) @ densities.T
         settled = (np.abs(np.array(coarse) - fine) <= SETTLED_GAP * fine).all(axis=0)
+        settled &= fine >= UNDERFLOW
         return [
             min(p, 1.0) if good else self.tail(each).value
             for each, p, good in zip(xs.tolist(), fine.tolist(), settled.tolist(), strict=True)

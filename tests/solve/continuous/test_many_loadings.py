@@ -8,11 +8,11 @@ import pytest
 import constants
 from constants._core.level import Level
 from constants._solve.continuous.equicoordinate import (
+    ManyLoadings,
     ProductCorrelation,
     against_control,
     from_loadings,
 )
-from constants._solve.continuous.many_loadings import ManyLoadings
 
 SIZES = np.arange(3.0, 43)
 
