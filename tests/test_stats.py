@@ -181,6 +181,25 @@ def test_scipys_newer_interface_takes_it():
     assert law.sample(4, rng=1).shape == (4,)
 
 
+@pytest.mark.skipif(not hasattr(scipy, "make_distribution"), reason="needs SciPy 1.15")
+@pytest.mark.parametrize("x", [1.0, 5.0])
+def test_scipys_newer_interface_takes_scalars(x):
+    law, old = scipy.make_distribution(studentized_range)(k=4, df=12), studentized_range(4, 12)
+    assert law.logcdf(x) == pytest.approx(math.log(old.cdf(x)))
+    assert law.logccdf(x) == pytest.approx(math.log(old.sf(x)))
+    assert law.cdf(x, x + 1) == pytest.approx(old.cdf(x + 1) - old.cdf(x))
+    assert scipy.truncate(law, lb=x).ccdf(x + 1) == pytest.approx(old.sf(x + 1) / old.sf(x))
+    assert law.icdf(law.cdf(x)) == pytest.approx(x) == law.ilogccdf(law.logccdf(x))
+
+
+@pytest.mark.parametrize(("k", "df"), [(1.05, 10), (1.3, 10), (3, 0.01)])
+def test_draws_keep_their_digits_near_the_least_shapes(k, df):
+    draws, p = studentized_range.rvs(k, df, size=40_000, random_state=1), [0.01, 0.1, 0.5, 0.99]
+    assert draws.min() > 0
+    shares = (draws[:, None] <= studentized_range.ppf(p, k, df)).mean(axis=0)
+    assert (abs(shares - p) < 4 * np.sqrt(np.multiply(p, np.subtract(1, p)) / len(draws))).all()
+
+
 def test_fitting_finds_the_scale():
     data = studentized_range.rvs(4, inf, scale=3, size=500, random_state=2)
     *_, scale = studentized_range.fit(data, fk=4, fdf=1e30, floc=0)

@@ -19,7 +19,7 @@ Sample: TypeAlias = Callable[[Floats], tuple[Floats, Floats | float]]
 # A feature 1e-12 wide takes 40 halvings. A fit that needs more, or more panels, is chasing noise.
 _MAX_HALVINGS, _MAX_PANELS = 48, 400
 # Up to this many points, one call for all the cosines is quicker than a recurrence.
-_FEW = 256
+_FEW = 200
 
 
 def nodes(terms: int, ends: bool = True) -> Floats:

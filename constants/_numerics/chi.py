@@ -73,7 +73,7 @@ def reach(df: float) -> float:
     return math.exp(min(0.5, df**-0.5)) if df < 1e12 else 1.0
 
 
-def chi(df: float, least: float, features: Features, halvings: int, span: float) -> Chi:
+def chi(df: float, least: float, features: Features, halvings: float, span: float) -> Chi:
     """Return the rule for an integrand in [0, 1] whose integral is at least `least`.
 
     It serves while x moves by a factor of up to `span`.

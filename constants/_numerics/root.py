@@ -69,6 +69,7 @@ def _search(
     # The stride keeps a poor slope from throwing y far off. It doubles whenever it binds.
     y, stride = min(max(start, low), high), max(0.25, first_step)
     last_y = last_value = slope = math.nan
+    least, stalls = math.inf, 0  # the steps since the value last fell by half
     for _ in range(_MAX_STEPS):
         value, noise = yield y
         if value >= 0:
@@ -91,13 +92,15 @@ def _search(
             step = -first_step if value >= 0 else first_step
         else:
             step = -math.inf if value >= 0 else math.inf
-        if above == low or below == high or above - below <= math.ulp(y):  # out of range or digits
+        if above == low or below == high or above - below <= resolution:  # out of range or digits
             yield Estimate(y, math.inf)
 
         if abs(step) > stride:
             step = math.copysign(stride, step)
             stride *= 2
         last_y, last_value, y = y, value, min(max(y + step, low), high)
-        if not below <= y <= above or (y != last_y and y in (below, above)):
+        least, stalls = (abs(value), 0) if abs(value) < least / 2 else (least, stalls + 1)
+        stalled = stalls > 1 and abs(value) >= _NEAR and above - below < math.inf
+        if stalled or not (below < y < above or y == last_y):
             y = (below + above) / 2
     raise ConvergenceError(f"the root search did not converge in {_MAX_STEPS} steps")

@@ -18,7 +18,7 @@ from .._core.types import Floats
 # Past this, t and the normal agree to rounding, even in the last tail that a double can hold.
 NORMAL_DF = 1e24
 # Past this, the tail is a pure power of x for every df at which it has not underflowed.
-_POWER_LAW = 1e12
+POWER_LAW = 1e12
 # Nearer to 0, four terms of a series are exact. SciPy 1.17's tail at 1 df errs by 2e-17 / x.
 _NEAR_ZERO = 0.02
 # Below this P(|T| <= x), two terms of the inverse series are exact.
@@ -28,13 +28,13 @@ NARROW = 1e-4
 def student_tail(x: ArrayLike, df: ArrayLike) -> Floats:
     """Return P(T > x)."""
     x, df = np.asarray(x, float), np.asarray(df, float)
-    near = np.minimum(x, _POWER_LAW)
+    near = np.minimum(x, POWER_LAW)
     tail: Floats = np.where(df > NORMAL_DF, ndtr(-x), stdtr(np.minimum(df, NORMAL_DF), -near))
     if (central := np.abs(x) < _NEAR_ZERO).any():
         central, x_all, df_all = np.broadcast_arrays(central, x, df)
         tail[central] = 0.5 - _integral_from_zero(x_all[central], df_all[central])
-    if (x > _POWER_LAW).any():
-        tail = tail * (_POWER_LAW / np.maximum(x, _POWER_LAW)) ** df
+    if (x > POWER_LAW).any():
+        tail = tail * (POWER_LAW / np.maximum(x, POWER_LAW)) ** df
     return tail
 
 

@@ -1,8 +1,6 @@
 """Three unbiased estimators for the maximum of correlated t variables.
 
-Write T = A Z / S, where A has unit rows and as many columns as the matrix has rank. Split Z into
-a direction u and an independent length. Then T = ρ A u, where ρ² / rank has an F distribution, so
-the chance that max T > c *given u* is known: it is P(ρ M > c) for the largest cosine M in A u.
+The chance that max T > c *given u* is known: it is P(ρ M > c) for the largest cosine M in A u.
 
 An estimator takes a few thresholds that lie close together, and points of the unit cube in
 columns. It returns a row for each threshold, whose mean over the points is the probability.
@@ -20,37 +18,25 @@ from scipy import linalg, special
 from ..._core.forks import cached_property
 from ..._core.types import Floats
 from ..student import student_tail
+from .sampler import NORMAL_DF, on_sphere, radius_tail
 
 Estimator: TypeAlias = Callable[[Floats], Floats]
 
 # Below this c, P(ρ t > c) rises too sharply near t = 0 for a table.
 SMOOTH_THRESHOLD = 0.5
 
-# A dropped eigenvalue moves a coordinate by at most its square root, far below the tolerance.
-_NULL_VARIANCE = 1e-11
-# Past this df SciPy's F distribution loses more than the normal limit does.
-_NORMAL_DF = 1e9
-# Past this, the tail of ρ is a pure power for every df at which it has not underflowed.
-_POWER_LAW = 1e12
 # Cells of the tables in the cosine and in its angle. Their bias is of second order in the width.
 _CELLS = 1024
 # Near the least normal double: keeps logs and quotients defined.
 _TINY = 1e-305
 
 
-class Maximum:
+class Estimators:
     """The largest T_i, or |T_i| for two sides. `upper` asks for P(max > c), else P(max <= c)."""
 
-    def __init__(self, corr: Floats, df: float, sides: int) -> None:
-        variances, axes = np.linalg.eigh(corr)
-        kept = variances > _NULL_VARIANCE
-        # The principal axes come first, where Sobol points are most even.
-        rows = (axes[:, kept] * np.sqrt(variances[kept]))[:, ::-1]
-        self.rows: Floats = rows / np.linalg.norm(rows, axis=1, keepdims=True)
-        self.dim, self.rank = len(corr), int(kept.sum())
-        self.df = df
-        # With rank 1, two opposite coordinates make the maximum a modulus.
-        self.sides = 2 if self.rank == 1 and corr.min() < 0 else sides
+    def __init__(self, rows: Floats, df: float, sides: int) -> None:
+        self.rows, self.df, self.sides = rows, df, sides
+        self.dim, self.rank = rows.shape
 
     def single_tail(self, c: float) -> float:
         """Return the chance that one given coordinate exceeds c."""
@@ -61,7 +47,7 @@ class Maximum:
         chances = [self._chance(c, upper) for c in thresholds]
 
         def estimator(points: Floats) -> Floats:
-            cosines = self._cosines(_on_sphere(points[: self.rank]))
+            cosines = self._cosines(on_sphere(points[: self.rank]))
             largest = [cosines.max(axis=0)]
             if self.sides == 1:  # the opposite direction is nearly free, and cancels much noise
                 largest.append(-cosines.min(axis=0))
@@ -91,7 +77,7 @@ class Maximum:
         def estimator(points: Floats) -> Floats:
             row = (points[0] * self.dim).astype(np.intp)
             angle = np.interp(points[1], mass / mass[-1], angles)
-            v = np.vstack([np.cos(angle), np.sin(angle) * _on_sphere(points[2:])])
+            v = np.vstack([np.cos(angle), np.sin(angle) * on_sphere(points[2:])])
             mirror = mirrors.take(row, axis=1)
             cosines = self._cosines(signs[row] * (2 * (mirror * v).sum(axis=0) * mirror - v))
             largest, total = cosines.max(axis=0), g(cosines).sum(axis=0)
@@ -105,7 +91,7 @@ class Maximum:
 
         def estimator(points: Floats) -> Floats:
             s = np.ones(points.shape[1])
-            if self.df < _NORMAL_DF:
+            if self.df < NORMAL_DF:
                 s = np.sqrt(special.gammaincinv(self.df / 2, points[0]) * 2 / self.df)
                 points = points[1:]
             inside = np.array([self._inside(c, s, points) for c in thresholds])
@@ -115,7 +101,7 @@ class Maximum:
 
     def _inside(self, c: float, s: Floats, points: Floats) -> Floats:
         weight = np.ones_like(s)
-        if c < 0 and self.df < _NORMAL_DF:  # success needs a small S, so shrink it and reweight
+        if c < 0 and self.df < NORMAL_DF:  # success needs a small S, so shrink it and reweight
             shrink = self.df / (self.df + c * c)
             weight = np.exp(self.df / 2 * (math.log(shrink) + (1 - shrink) * s * s))
             s = s * math.sqrt(shrink)
@@ -154,18 +140,8 @@ class Maximum:
         """Return P(ρ t > c)."""
         with np.errstate(over="ignore"):
             length = abs(c) / np.maximum(t if c >= 0 else -t, _TINY)
-        near = np.minimum(length, _POWER_LAW)
-        if self.df >= _NORMAL_DF:
-            chance = (special.chdtrc if c >= 0 else special.chdtr)(self.rank, near**2)
-        else:
-            chance = (special.fdtrc if c >= 0 else special.fdtr)(
-                self.rank, self.df, near**2 / self.rank
-            )
-        if c < 0:
-            return np.where(t < 0, chance, 1.0)
-        far = length > _POWER_LAW
-        chance[far] *= (_POWER_LAW / length[far]) ** self.df
-        return np.where(t > 0, chance, 0.0)
+        chance = radius_tail(length, self.rank, self.df, upper=c >= 0)
+        return np.where(t < 0, chance, 1.0) if c < 0 else np.where(t > 0, chance, 0.0)
 
     def _tabulate(self, c: float) -> Callable[[Floats], Floats]:
         """Return a quick form of t -> P(ρ t > c) for c > 0, linear in its log between nodes."""
@@ -178,8 +154,3 @@ class Maximum:
             return np.asarray(np.exp(logs.take(cell) + slopes.take(cell) * (position - cell)))
 
         return table
-
-
-def _on_sphere(points: Floats) -> Floats:
-    normals = special.ndtri(points)
-    return np.asarray(normals / np.sqrt((normals * normals).sum(axis=0)))

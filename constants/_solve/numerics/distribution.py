@@ -7,11 +7,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._core.errors import ConvergenceError, LimitError
+from ..._core.errors import ConvergenceError
 from ..._core.level import Level
 from ..._core.progress import pulse
 from ..._core.types import Estimate, Floats
-from ..._numerics.limits import MIN_ALPHA, MIN_CONFIDENCE, UNDERFLOW
+from ..._numerics.limits import MIN_CONFIDENCE, UNDERFLOW, require_solvable
 from ..._numerics.quadrature import MAX_HALVINGS, SETTLED_GAP, relative_error
 from ..._numerics.root import increasing_root
 
@@ -120,11 +120,7 @@ class Distribution(ABC):
         self, level: Level, guess: float | None = None, tolerance: float = TOLERANCE
     ) -> Estimate:
         """Return the x with P(X > x) = alpha."""
-        if level.alpha < MIN_ALPHA or level.confidence < MIN_CONFIDENCE:
-            raise LimitError(
-                f"the solver needs alpha >= {MIN_ALPHA:g} and confidence >= {MIN_CONFIDENCE:g}; "
-                f"got alpha = {level.alpha!r}, confidence = {level.confidence!r}"
-            )
+        require_solvable(level)
         # Integrate the smaller of the two probabilities, and search on scales that make the
         # equation nearly linear: log(-log alpha) against log x, or asinh x where x may be negative.
         upper = level.alpha <= level.confidence

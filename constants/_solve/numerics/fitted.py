@@ -56,7 +56,7 @@ class Odds:
         """Return P(W > w) if `upper`, else P(W <= w)."""
         odds = self._fit(w) - self._power(w)
         odds[w <= self._low], odds[w > self._fit.edges[-1]] = math.inf, -math.inf
-        return expit(odds if upper else -odds)  # type: ignore[no-any-return]
+        return expit(odds if upper else -odds)
 
     def _sample(self, nodes: Floats) -> tuple[Floats, Floats]:
         odds, slack = np.full_like(nodes, _CERTAIN), np.ones(nodes.shape[1])

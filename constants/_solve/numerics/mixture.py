@@ -30,7 +30,7 @@ _CLOSE = 1e-10
 
 
 class Mixture:
-    """The distribution of W / S. Its methods take flat arrays inside the support."""
+    """The distribution of W / S. Its methods take flat arrays in the support."""
 
     def __init__(self, law: LogOdds, df: float) -> None:
         self.law, self.df = law, df
@@ -38,7 +38,9 @@ class Mixture:
     def log_tail(self, x: Floats, upper: bool) -> Floats:
         """Return log P(X > x) if `upper`, else log P(X <= x)."""
         sign = -1 if upper else 1
-        return np.minimum(self._average(x, lambda y, _: log_expit(sign * self.law(y))), 0.0)
+        at_end = np.isinf(x) | ((x == 0) & self.law.positive)
+        logs = self._average(np.where(at_end, 1.0, x), lambda y, _: log_expit(sign * self.law(y)))
+        return np.where(at_end, np.where((x > 0) == upper, -np.inf, 0.0), np.minimum(logs, 0.0))
 
     def log_either(self, x: Floats, upper: bool) -> Floats:
         """Return the same, and near 0 keep its relative accuracy through the other tail."""

@@ -16,15 +16,20 @@ from .._data.inputs import keyword
 from .._data.model import ROUNDING, Model
 from .._student import t_point, t_tail
 
-# An axis with less variance than this moves no statistic by more than 1e-5 standard errors.
+# Statistics whose correlation is this close to 1 differ by about 1e-5 standard errors.
 _NULL_VARIANCE = 1e-10
 
 
 class Largest(NamedTuple):
-    """Its upper point, from df and a level, and its tail, from statistics and df."""
+    """Its upper point, from df and a level, and its tail, from statistics and df.
+
+    `integration_error` returns the largest relative error of the tails so far, and of α at any
+    point. It is 0 unless the distribution is sampled.
+    """
 
     point: Callable[[Any, Level], Any]
     tail: Callable[[Any, Any], Any]
+    integration_error: Callable[[], float] = lambda: 0.0
 
 
 def of_one(sides: int) -> Largest:
@@ -47,7 +52,7 @@ def of_pairs(k: int, sides: int = 2) -> Largest:
 
 
 def of_deviations(sizes: Floats) -> Largest:
-    """Return the largest |T| of independent groups' means less their grand mean."""
+    """Return the largest |T| of independent groups' means minus their grand mean."""
     if np.ptp(sizes) == 0:
         return Largest(
             lambda df, level: anom(len(sizes), df, **keyword(level)),
@@ -84,6 +89,7 @@ def differences(k: int, first: Any, second: Any) -> Floats:
 
 def of_rows(rows: Floats, sides: int) -> Largest:
     """Return the distribution for statistics whose correlations are the products of these rows."""
+    from ..._numerics.qmc.sampler import unit_rows
     from .sampled import MAX_SAMPLED, SampledMaximum
 
     rows = rows[rows.any(axis=1)]  # a comparison with no variance cannot err
@@ -102,10 +108,8 @@ def of_rows(rows: Floats, sides: int) -> Largest:
             f"a family with a general correlation is limited to {MAX_SAMPLED} comparisons; "
             f"got {len(corr):,}. tukey_kramer has room for more"
         )
-    variances, axes = np.linalg.eigh(corr)
-    root = (axes * np.sqrt(np.abs(variances)))[:, variances > _NULL_VARIANCE][:, ::-1]
-    sampled = SampledMaximum(root / np.linalg.norm(root, axis=1, keepdims=True), sides)
-    return Largest(sampled.point, sampled.tail)
+    sampled = SampledMaximum(unit_rows(corr), sides)
+    return Largest(sampled.point, sampled.tail, sampled.integration_error)
 
 
 def _as_product(corr: Floats) -> Floats | None:

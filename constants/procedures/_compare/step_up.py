@@ -9,22 +9,20 @@ all the steps.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from ... import dunnett_step_up, tail
-from ..._core.errors import ConvergenceError
+from ... import tail
 from ..._core.types import Floats, Integers
+from ..._numerics import chebyshev
 from .._student import t_tail
 from .comparisons import Comparisons, sides_of
 
 # The limits of `constants.dunnett_step_up`.
 MAX_STEP_UP, MAX_RHO, MAX_ALPHA, _MIN_ALPHA = 100, 0.99, 0.5, 1e-30
 
-# The error of a fit in log α, judged by its last two terms, and the most terms that it may take.
-_SETTLED, _MAX_DEGREE = 1e-6, 64
+# What the last terms of a fit in log α may be. Its error is several times smaller.
+_LAST_TERMS = 1e-8
 # A root lies a little below Hochberg's value, or at worst a little above it.
 _HEADROOM = 1.5
 # The ratio of α to the marginal p-value varies so slowly that a few passes gain each digit.
@@ -59,32 +57,23 @@ def _roots(
     steps: Integers, marginal: Floats, span: tuple[float, float], df: float, rho: float, sides: int
 ) -> Floats:
     """Return the α in the span at which each step's constant has this marginal p-value, or inf."""
+    from ..._numerics.step_up import step_up_constants
+
     least, most = max(span[0], _MIN_ALPHA), min(max(span[1], 2 * _MIN_ALPHA), MAX_ALPHA)
     far, near = math.log(-math.log(least)), math.log(-math.log(most))
 
-    def log_ratios(u: Floats) -> Floats:
+    def log_ratios(u: Floats) -> tuple[Floats, float]:
         """Return log(α / marginal p-value of c), which is smooth and nearly constant."""
-        alpha = np.exp(-np.exp(near + (far - near) * (1 + u) / 2)).clip(least, most)
-        c = dunnett_step_up(int(steps[-1]), df, rho=rho, sides=sides, alpha=alpha)[:, steps - 1]
-        return np.asarray(np.log(alpha[:, None] / t_tail(c, df, sides)))
+        alpha = np.exp(-np.exp(u)).clip(least, most)
+        found = [step_up_constants(int(steps[-1]), df, rho, sides, a, 1e-8) for a in alpha.flat]
+        c = np.array(found)[:, steps - 1, 0].reshape(*u.shape, -1).swapaxes(1, 2)
+        return np.log(alpha[:, None] / t_tail(c, df, sides)), _LAST_TERMS
 
-    series = _fit(log_ratios)
+    # Tuned, so that one panel mostly serves.
+    terms = math.ceil(8 + 4.7 * (far - near))
+    log_ratio = chebyshev.fit(log_ratios, (near, far), terms, ends=False)
     alpha = marginal
     for _ in range(_PASSES):
-        u = 2 * (np.log(-np.log(alpha.clip(least, most))) - near) / (far - near) - 1
-        alpha = marginal * np.exp(chebyshev.chebval(u, series, tensor=False))
+        u = np.log(-np.log(alpha.clip(least, most)))
+        alpha = marginal * np.exp(log_ratio(u, np.arange(len(steps))))
     return np.where(alpha <= most, alpha, math.inf)
-
-
-def _fit(function: Callable[[Floats], Floats]) -> Floats:
-    """Return a Chebyshev series for each column of a function, doubling the points as needed."""
-    nodes = chebyshev.chebpts2(5)
-    values = function(nodes)
-    while True:
-        series = np.asarray(chebyshev.chebfit(nodes, values, len(nodes) - 1), dtype=float)
-        if np.abs(series[-2:]).max() < _SETTLED:
-            return series
-        if len(nodes) > _MAX_DEGREE:
-            raise ConvergenceError("the fit of the step-up constants did not settle")
-        between = chebyshev.chebpts1(len(nodes) - 1)
-        nodes, values = np.append(nodes, between), np.vstack([values, function(between)])
