@@ -11,7 +11,7 @@ from scipy import integrate, special
 from scipy import stats as scipy
 
 import constants
-from constants._solve.numerics.mixture import Mixture
+from constants._solve.numerics.mixture import ScaleMixture
 from constants.stats import equicoordinate, max_modulus, studentized_range
 
 inf = math.inf
@@ -146,7 +146,7 @@ def test_quantiles_invert_the_tails(k, df, q):
 
 
 def test_what_a_test_calls_comes_from_the_tables(monkeypatch):
-    monkeypatch.setattr(Mixture, "__init__", None)
+    monkeypatch.setattr(ScaleMixture, "__init__", None)
     x, df = np.array([0.1, 3.9, 8]), np.array([[10], [36.5]])
     tails = constants.tail.studentized_range(x, 4, df, method="table")
     assert (studentized_range.sf(x, 4.0, df) == tails).all()

@@ -60,9 +60,9 @@ def split(
     columns = [np.asarray(each, float).reshape(-1) for each in point]
     with np.errstate(divide="ignore"):
         alpha = levels.alpha
-        surprise = np.where(alpha < 0.5, -np.log(alpha), -np.log1p(-levels.confidence))
+        minus_log_alpha = np.where(alpha < 0.5, -np.log(alpha), -np.log1p(-levels.confidence))
     reals = np.broadcast_to(columns[free] if free >= 0 else axis.low, indices.shape)
-    coordinates = np.array(np.broadcast_arrays(axis.coordinate(reals), np.log(surprise)))
+    coordinates = np.array(np.broadcast_arrays(axis.coordinate(reals), np.log(minus_log_alpha)))
     if free >= 0:
         columns[free] = np.zeros(1)
     if all(len(column) == 1 for column in columns):

@@ -25,7 +25,7 @@ from .._core.errors import ConvergenceError, DomainError, LimitError
 from .._core.level import exact
 from .._core.progress import pulsing
 from .._core.types import Estimate, Floats
-from .chi import Features, chi
+from .chi import Smoothness, chi
 from .normal import BULK, density, extreme
 from .quadrature import (
     NEGLIGIBLE_SHARE,
@@ -88,7 +88,7 @@ class _Mesh(NamedTuple):
         return self.scale * (density(limit - self.shift) + other)
 
 
-class _UnsettledError(Exception):
+class _MeshTooCoarseError(Exception):
     """The mesh is too coarse. The arguments say whether in S, and whether in the normal."""
 
 
@@ -112,8 +112,8 @@ def step_up_constants(
         mesh = _mesh(dim, df, rho, sides, alpha, (first, ceiling), (outer, inner), precision)
         try:
             return _solve_steps(mesh, dim, alpha, (first, ceiling), tolerance)
-        except _UnsettledError as unsettled:
-            outer, inner = outer + unsettled.args[0], inner + unsettled.args[1]
+        except _MeshTooCoarseError as coarse:
+            outer, inner = outer + coarse.args[0], inner + coarse.args[1]
     raise ConvergenceError("the integrals of the step-up constants did not settle")
 
 
@@ -132,8 +132,8 @@ def _mesh(
     loading, residual = math.sqrt(rho), math.sqrt(1 - exact(rho))
     steepness = loading / residual
     sharpness = edge**2 / (1 + 2 * min(steepness, 1))
-    features = Features(min(0.2 * residual / ceiling, 1.0), math.inf, sharpness)
-    scales = chi(df, alpha, features, halvings[0] - precision.widening[0], 1.0)
+    smoothness = Smoothness(min(0.2 * residual / ceiling, 1.0), math.inf, sharpness)
+    scales = chi(df, alpha, smoothness, halvings[0] - precision.widening[0], 1.0)
     far = math.sqrt(BULK**2 - 2 * math.log(alpha))
     step = (
         1
@@ -232,7 +232,7 @@ def _next_constant(
     gaps = [abs(each - fine) / alpha for each in coarse]
     gaps[0] **= mesh.precision.power
     if max(gaps) > mesh.precision.gap:
-        raise _UnsettledError(*(gap > mesh.precision.gap for gap in gaps))
+        raise _MeshTooCoarseError(*(gap > mesh.precision.gap for gap in gaps))
     error = alpha * (relative_error(sum(gaps)) + _ROUNDING) / slope + 1e-13 * max(1.0, c)
     return Estimate(c if left > 0 else math.inf, float(error)), beyond - slopes * (c - start)
 

@@ -19,18 +19,18 @@ from .._core.types import Floats
 from .._numerics.normal import density
 from .._solve.continuous.extremes import maximum_of, range_of
 from .._solve.numerics.log_odds import LogOdds
-from .scipy_interface import OverScale, Shape
+from .scipy_interface import Shape, StudentizedDistribution
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 _DF = Shape("df", False, (0, inf), (False, False))
 _DIM = Shape("dim", True, (1, inf), (True, False))
-# 1 + (dim - 1) rho is 0 at the least correlation, but for this much rounding.
+# 1 + (dim - 1) rho is 0 at the least correlation, except for this much rounding.
 _ROUNDING = 2e-15
 
 
-class studentized_range_gen(OverScale):
+class studentized_range_gen(StudentizedDistribution):
     """The studentized range, in place of ``scipy.stats.studentized_range``.
 
     It is the distribution of (max Z_i - min Z_i) / S, for k independent standard normals and an
@@ -62,7 +62,7 @@ class studentized_range_gen(OverScale):
     def _fitstart(self, data: Any) -> Any:
         return super()._fitstart(data, args=(3, 10))  # any shapes with a mean and a variance
 
-    def _law(self, *others: float) -> LogOdds:
+    def _numerator(self, *others: float) -> LogOdds:
         return range_of(*others)
 
     def _draw(self, random: Generator, *others: Floats) -> Floats:
@@ -73,7 +73,7 @@ class studentized_range_gen(OverScale):
         return np.where(r < 1e-4, series, greatest - least)
 
 
-class max_modulus_gen(OverScale):
+class max_modulus_gen(StudentizedDistribution):
     """The studentized maximum modulus.
 
     It is the distribution of max |Z_i| / S, for `dim` independent standard normals and an
@@ -105,7 +105,7 @@ class max_modulus_gen(OverScale):
     def _fitstart(self, data: Any) -> Any:
         return super()._fitstart(data, args=(3, 10))
 
-    def _law(self, *others: float) -> LogOdds:
+    def _numerator(self, *others: float) -> LogOdds:
         return maximum_of(*others, 0.0, 2)
 
     def _draw(self, random: Generator, *others: Floats) -> Floats:
@@ -113,7 +113,7 @@ class max_modulus_gen(OverScale):
         return np.maximum(-least, greatest)
 
 
-class equicoordinate_gen(OverScale):
+class equicoordinate_gen(StudentizedDistribution):
     """The largest coordinate of a multivariate t with a common correlation.
 
     It is the distribution of max Z_i / S for ``sides=1``, and of max |Z_i| / S for ``sides=2``. The
@@ -157,7 +157,7 @@ class equicoordinate_gen(OverScale):
     def _fitstart(self, data: Any) -> Any:
         return super()._fitstart(data, args=(3, 10, 0.5, 1))
 
-    def _law(self, *others: float) -> LogOdds:
+    def _numerator(self, *others: float) -> LogOdds:
         return maximum_of(*others)
 
     def _draw(self, random: Generator, *others: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 The upper tail, and all that follows from it without cancellation, comes from the constant and its
 tables. The lower tail, the density, the moments and any shapes that the constant refuses come from
-a `Mixture`.
+a `ScaleMixture`.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from .._kinds.quantile import Quantile
 from .._numerics.limits import MIN_ALPHA
 from .._numerics.student import NORMAL_DF
 from .._solve.numerics.log_odds import LogOdds
-from .._solve.numerics.mixture import Mixture
+from .._solve.numerics.mixture import ScaleMixture
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -47,20 +47,20 @@ class Shape(NamedTuple):
 def _shapes_by_name(method: Callable[..., Any]) -> Any:
     """Let a method also take its shapes as keywords, which is how `make_distribution` calls it."""
 
-    def either_way(self: OverScale, *given: Any, **named: Any) -> Any:
+    def either_way(self: StudentizedDistribution, *given: Any, **named: Any) -> Any:
         shapes = [named.pop(p.name) for p in self._constant.parameters if p.name in named]
         return method(self, *map(np.asarray, (*given, *shapes)), **named)
 
     return either_way
 
 
-class OverScale(rv_continuous, ABC):
+class StudentizedDistribution(rv_continuous, ABC):
     """W / S. Its shapes are those of `_constant`, in order, and the second is df."""
 
     _constant: Quantile
 
     @abstractmethod
-    def _law(self, *others: float) -> LogOdds:
+    def _numerator(self, *others: float) -> LogOdds:
         """Return the distribution of W, from the shapes but df."""
 
     @abstractmethod
@@ -70,31 +70,31 @@ class OverScale(rv_continuous, ABC):
     @_shapes_by_name
     def _sf(self, x: Any, *shapes: Any) -> Floats:
         tails = self._by_constant(lambda x, rest: self._constant.tail(x, rest), x, shapes)
-        return self._complete(tails, lambda m, x: np.exp(m.log_tail(x, True)), x, shapes)
+        return self._fill_by_mixture(tails, lambda m, x: np.exp(m.log_tail(x, True)), x, shapes)
 
     @_shapes_by_name
     def _cdf(self, x: Any, *shapes: Any) -> Floats:
         tails = self._by_constant(lambda x, rest: self._constant.tail(x, rest), x, shapes)
         rest = np.where(tails <= 0.5, 1 - tails, np.nan)
-        return self._complete(rest, lambda m, x: np.exp(m.log_tail(x, False)), x, shapes)
+        return self._fill_by_mixture(rest, lambda m, x: np.exp(m.log_tail(x, False)), x, shapes)
 
     @_shapes_by_name
     def _logsf(self, x: Any, *shapes: Any) -> Floats:
         tails = self._by_constant(lambda x, rest: self._constant.tail(x, rest), x, shapes)
         logs = np.log(np.where((tails >= MIN_ALPHA) & (tails <= 0.5), tails, np.nan))
-        return self._complete(logs, lambda m, x: m.log_either(x, True), x, shapes)
+        return self._fill_by_mixture(logs, lambda m, x: m.log_either(x, True), x, shapes)
 
     @_shapes_by_name
     def _logcdf(self, x: Any, *shapes: Any) -> Floats:
         tails = self._by_constant(lambda x, rest: self._constant.tail(x, rest), x, shapes)
         logs = np.log1p(-np.where(tails <= 0.5, tails, np.nan))
-        return self._complete(logs, lambda m, x: m.log_either(x, False), x, shapes)
+        return self._fill_by_mixture(logs, lambda m, x: m.log_either(x, False), x, shapes)
 
     @_shapes_by_name
     def _isf(self, q: Any, *shapes: Any) -> Floats:
         usual = (q >= MIN_ALPHA) & (q <= 0.5)
         points = self._by_constant(lambda q, s: self._constant.value(s, None, q), q, shapes, usual)
-        return self._complete(points, lambda m, q: m.quantile(q, True), q, shapes)
+        return self._fill_by_mixture(points, lambda m, q: m.quantile(q, True), q, shapes)
 
     @_shapes_by_name
     def _ppf(self, q: Any, *shapes: Any) -> Floats:
@@ -102,11 +102,11 @@ class OverScale(rv_continuous, ABC):
         points = self._by_constant(
             lambda q, rest: self._constant.value(rest, None, 1 - q), q, shapes, q >= 0.5
         )
-        return self._complete(points, lambda m, q: m.quantile(q, False), q, shapes)
+        return self._fill_by_mixture(points, lambda m, q: m.quantile(q, False), q, shapes)
 
     @_shapes_by_name
     def _logpdf(self, x: Any, *shapes: Any) -> Floats:
-        return self._complete(_unknown(x, shapes), Mixture.log_density, x, shapes)
+        return self._fill_by_mixture(_nans(x, shapes), ScaleMixture.log_density, x, shapes)
 
     @_shapes_by_name
     def _pdf(self, x: Any, *shapes: Any) -> Floats:
@@ -115,14 +115,14 @@ class OverScale(rv_continuous, ABC):
 
     @_shapes_by_name
     def _munp(self, n: Any, *shapes: Any) -> Floats:
-        def moments(mixture: Mixture, orders: Floats) -> list[float]:
+        def moments(mixture: ScaleMixture, orders: Floats) -> list[float]:
             return [mixture.moment(int(order)) for order in orders]
 
-        return self._complete(_unknown(n, shapes), moments, n, shapes)
+        return self._fill_by_mixture(_nans(n, shapes), moments, n, shapes)
 
     @_shapes_by_name
     def _entropy(self, *shapes: Any) -> Any:
-        return self._complete(_unknown(0, shapes), lambda m, _: m.entropy(), 0, shapes)[()]
+        return self._fill_by_mixture(_nans(0, shapes), lambda m, _: m.entropy(), 0, shapes)[()]
 
     @_shapes_by_name
     def _rvs(self, *shapes: Any, size: Any = None, random_state: Any = None) -> Floats:
@@ -141,7 +141,7 @@ class OverScale(rv_continuous, ABC):
         self, compute: Callable[[Any, list[Any]], Any], x: Any, shapes: Any, usual: Any = True
     ) -> Floats:
         """Return what the constant gives where it takes the shapes, and NaN elsewhere."""
-        results, usual = _unknown(x, shapes), usual & ~np.isnan(x)
+        results, usual = _nans(x, shapes), usual & ~np.isnan(x)
         for parameter, shape in zip(self._constant.parameters, shapes, strict=True):
             usual = usual & parameter.covers(np.asarray(shape, float))
         usual = np.broadcast_to(usual, results.shape)
@@ -156,8 +156,8 @@ class OverScale(rv_continuous, ABC):
             results[usual] = compute(x, shapes)
         return results
 
-    def _complete(
-        self, results: Floats, compute: Callable[[Mixture, Floats], Any], x: Any, shapes: Any
+    def _fill_by_mixture(
+        self, results: Floats, compute: Callable[[ScaleMixture, Floats], Any], x: Any, shapes: Any
     ) -> Floats:
         """Put what the mixtures give in place of each NaN."""
         results = np.asarray(results)  # NumPy's functions turn an array of no axes into a scalar
@@ -168,19 +168,19 @@ class OverScale(rv_continuous, ABC):
             found = np.empty(len(x))
             # A log of 0 or an overflow is a right answer there, or lies in a branch not taken.
             with np.errstate(all="ignore"):
-                for (first, df, *rest), members in _alike(columns):
-                    mixture = Mixture(self._law(first, *rest), df)
+                for (first, df, *rest), members in _group_rows(columns):
+                    mixture = ScaleMixture(self._numerator(first, *rest), df)
                     found[members] = compute(mixture, x[members].astype(float))
             results[missing] = found
         return results
 
 
-def _unknown(x: Any, shapes: Any) -> Floats:
+def _nans(x: Any, shapes: Any) -> Floats:
     """Return NaN in the shape to which the arguments broadcast."""
     return np.array(functools.reduce(np.add, (x, *shapes), np.nan), float)
 
 
-def _alike(columns: list[Any]) -> Iterator[tuple[list[float], Any]]:
+def _group_rows(columns: list[Any]) -> Iterator[tuple[list[float], Any]]:
     """Yield each distinct row of shapes, and the positions that have it."""
     rows = np.column_stack(columns).astype(float)
     order = np.lexsort(rows.T[::-1])

@@ -70,8 +70,8 @@ def chebyshev_tail(m: Floats, x: Floats) -> Floats:
 
 def kim_nelson(k: Floats, n0: Floats, alpha: Floats, confidence: Floats) -> Floats:
     """Return h² = (n0 - 1) [(2 alpha / (k - 1))^(-2 / (n0 - 1)) - 1], or its limit for n0 = inf."""
-    surprise = 2 * (np.log(k - 1) - np.log(2 * alpha))
-    return surprise * exprel(surprise / (n0 - 1))
+    minus_log_p = 2 * (np.log(k - 1) - np.log(2 * alpha))
+    return minus_log_p * exprel(minus_log_p / (n0 - 1))
 
 
 def usual_kim_nelson(k: float, n0: float, alpha: float) -> float | None:

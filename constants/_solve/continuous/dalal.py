@@ -70,8 +70,8 @@ def tail(x: float, k: int, p: float) -> Estimate:
         value = math.exp(log_value)
         gap = abs(value - math.exp(_log_probability(other, math.log(x), upper=True)))
     # An error in log x is multiplied by -d log P / d log x, which is at most about this.
-    surprise = 1 - math.log(max(value, UNDERFLOW))
-    steepness = 2 * surprise + (0 if p == 1 else 2 * math.sqrt(k * surprise))
+    minus_log_p = 1 - math.log(max(value, UNDERFLOW))
+    steepness = 2 * minus_log_p + (0 if p == 1 else 2 * math.sqrt(k * minus_log_p))
     error = _SAFETY * gap + _ROUNDING * steepness * value
     _converged(Estimate(value, error), max(value, UNDERFLOW), k, p)
     return Estimate(value if value >= UNDERFLOW else 0.0, error + UNDERFLOW)

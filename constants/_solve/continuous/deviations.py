@@ -8,7 +8,7 @@ P(all within) = ∫ exp(-τ² t² / 2) ∏ ψ_i(a_i t) dt / sqrt(2π),  ψ_i(s) 
 
 Each ψ_i is g - e_i, with g(s) = exp(-s² / 2) and e_i the part beyond the limit, from Faddeeva's
 function. The terms of the product with no e give 1, and those with one give Bonferroni's bound. So
-a small tail is that bound less the integral of the rest, and nothing cancels.
+a small tail is that bound minus the integral of the rest, and nothing cancels.
 
 The integrand oscillates and decays only like t^-k. Where that is too slow, the path leaves the real
 line, and each of its waves decays exponentially.
@@ -30,7 +30,7 @@ from ..._core.level import exact
 from ..._core.types import Floats
 from ..._numerics.normal import BULK, DEEP, density, extreme
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE
-from ..numerics.fitted import LAST_DEVIATE, Fitted, Odds
+from ..numerics.fitted_cdf import LAST_DEVIATE, Fitted, FittedCdf
 
 Numbers: TypeAlias = np.ndarray[Any, Any]  # real or complex
 
@@ -61,7 +61,7 @@ class Deviations(Fitted):
 
     def __init__(self, groups: tuple[Group, ...], slack: float, df: float, sides: int) -> None:
         """`slack` is τ. One side needs a single group."""
-        self.df, self.odds = df, _odds(groups, slack, sides)
+        self.df, self.cdf = df, _fit_cdf(groups, slack, sides)
         self.positive = sides == 2 or not slack
         self.count = sides * sum(group.copies for group in groups)
         self.sharpness = extreme(self.count) ** 2  # as for independent normals
@@ -87,10 +87,10 @@ def negatively_correlated(dim: int, df: float, rho: float, sides: int) -> Deviat
 
 
 @functools.lru_cache(256)
-def _odds(groups: tuple[Group, ...], slack: float, sides: int) -> Odds:
+def _fit_cdf(groups: tuple[Group, ...], slack: float, sides: int) -> FittedCdf:
     dim = sum(group.copies for group in groups)
     if dim == 2:  # the two deviations mirror each other
-        return Odds(lambda w: (2 * ndtr(-w), erf(w / _ROOT_2)), _EDGES, 1)
+        return FittedCdf(lambda w: (2 * ndtr(-w), erf(w / _ROOT_2)), _EDGES, 1)
     integral = _two_sided if sides == 2 else _one_sided
 
     def both_sides(w: Floats) -> tuple[Floats, Floats]:
@@ -104,8 +104,8 @@ def _odds(groups: tuple[Group, ...], slack: float, sides: int) -> Odds:
         return above, below
 
     if sides == 1 and slack:  # the largest is at least the mean, whose deviation this is
-        return Odds(both_sides, (-DEEP * slack / groups[0].spread / math.sqrt(dim), *_EDGES))
-    return Odds(both_sides, _EDGES, dim if slack else dim - 1)
+        return FittedCdf(both_sides, (-DEEP * slack / groups[0].spread / math.sqrt(dim), *_EDGES))
+    return FittedCdf(both_sides, _EDGES, dim if slack else dim - 1)
 
 
 def _beyond(s: Numbers, b: Floats) -> Numbers:
@@ -152,7 +152,7 @@ def _two_sided(groups: tuple[Group, ...], slack: float, w: Floats, upper: bool) 
 
     # From here on every g is negligible, and each ψ has turned enough for its waves not to cancel.
     turn = np.max([np.maximum(BULK, 3 / (spread * w)) / a for a, spread, _ in groups], axis=0)
-    steps = (_faded(groups, slack, w, upper) * frequency).max() / (2 * math.pi)
+    steps = (_cutoff(groups, slack, w, upper) * frequency).max() / (2 * math.pi)
     pieces = math.ceil((turn * frequency).max() / _RADIANS)
     # The path off the line costs about as much as 300 nodes on it.
     if steps < pieces * len(_NODES) + 300 or math.prod(g.copies + 1 for g in groups) > _MOST_WAVES:
@@ -160,7 +160,7 @@ def _two_sided(groups: tuple[Group, ...], slack: float, w: Floats, upper: bool) 
         return (step * on_the_line(step * np.arange(0.5, steps + 1))).sum(axis=1)  # type: ignore[no-any-return]
     t = turn / pieces * (np.arange(pieces)[:, None] + _NODES).ravel()
     near: Floats = turn / pieces * on_the_line(t) @ np.tile(_WEIGHTS, pieces)
-    return near + _off_the_line(groups, slack, w, turn)
+    return near + _contour_integral(groups, slack, w, turn)
 
 
 def _outside(s: Floats, b: Floats) -> Floats:
@@ -185,7 +185,7 @@ def _gauss_16() -> tuple[Floats, Floats]:
     return roots_legendre(16)
 
 
-def _faded(groups: tuple[Group, ...], slack: float, w: Floats, upper: bool) -> Floats:
+def _cutoff(groups: tuple[Group, ...], slack: float, w: Floats, upper: bool) -> Floats:
     """Return the t past which a bound on the integrand holds a negligible share."""
     growth = 1.2
     t = growth ** np.arange(200.0)  # to 1e16, where even t^-3 has nothing left
@@ -204,7 +204,7 @@ def _faded(groups: tuple[Group, ...], slack: float, w: Floats, upper: bool) -> F
     return t[(rest[:, 1:] > 10 * NEGLIGIBLE_SHARE).sum(axis=1), None]
 
 
-def _off_the_line(groups: tuple[Group, ...], slack: float, w: Floats, turn: Floats) -> Floats:
+def _contour_integral(groups: tuple[Group, ...], slack: float, w: Floats, turn: Floats) -> Floats:
     """Return the integral over |t| > turn, where each ψ is a wave to the right and one to the left.
 
     The waves of the product come in conjugate pairs. The one of positive frequency goes up a ray.
@@ -240,8 +240,8 @@ def _one_sided(groups: tuple[Group, ...], slack: float, w: Floats, upper: bool) 
     ((a, spread, dim),) = groups
     b = spread * w
     tilt, width = (0.0, 1.0) if upper else _saddle(a, dim, slack, b)
-    # The asymptotes rise at π/8, midway in the sector of decay: an error of exp(-π² / 4 step), less
-    # the growth of a normal density off the line. By v = 9 even three coordinates have faded.
+    # The asymptotes rise at π/8, midway in the sector of decay: an error of exp(-π² / 4 step),
+    # times the growth of a normal density off the line. By v = 9 even three coordinates have faded.
     step = 0.05
     v = np.arange(step / 2, 9, step) + 1j * math.pi / 8
     t = 2 * width * (np.sinh(v) - 1j * math.sin(math.pi / 8)) - 1j * tilt

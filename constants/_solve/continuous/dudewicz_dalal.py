@@ -25,7 +25,7 @@ _REACH = 0.3
 
 
 class DudewiczDalal(Distribution):
-    """The largest of k - 1 Student variables, less one more."""
+    """The largest of k - 1 Student variables, minus one more."""
 
     def __init__(self, k: float, df: float) -> None:
         self.k, self.df = k, min(df, NORMAL_DF)

@@ -30,7 +30,7 @@ _NODES = 129
 def quantile(k: int, df: float, level: Level) -> Estimate:
     """Return the significant range for a stretch of k means."""
     log_each = math.log1p(-level.alpha) if level.alpha < 0.5 else math.log(level.confidence)
-    if math.exp((k - 1) * log_each) < MIN_CONFIDENCE * (1 - 1e-13):  # less its own rounding
+    if math.exp((k - 1) * log_each) < MIN_CONFIDENCE * (1 - 1e-13):  # allowing for rounding
         most = 1 + math.floor(math.log(MIN_CONFIDENCE) / log_each)
         raise LimitError(
             f"Duncan's range needs (1 - alpha)^(k-1) >= {MIN_CONFIDENCE:g}, so at alpha = "
@@ -42,7 +42,7 @@ def quantile(k: int, df: float, level: Level) -> Estimate:
         protected = Level(-math.expm1(log_all), max(math.exp(log_all), MIN_CONFIDENCE))
         return StudentizedRange(p, df).quantile(protected)
 
-    return _peak(stretch, k)
+    return _fibonacci_maximum(stretch, k)
 
 
 def tail(x: float, k: int, df: float) -> Estimate:
@@ -55,10 +55,10 @@ def tail(x: float, k: int, df: float) -> Estimate:
         return Estimate(-math.expm1(log_all / (p - 1)), error / max(1 - miss, 1e-4) / (p - 1))
 
     # Even two means are within so small an x with less than the rounding of 1.
-    return Estimate(1.0, 1e-16) if x < 1e-17 else _peak(stretch, k)
+    return Estimate(1.0, 1e-16) if x < 1e-17 else _fibonacci_maximum(stretch, k)
 
 
-def _peak(function: Callable[[int], Estimate], k: int) -> Estimate:
+def _fibonacci_maximum(function: Callable[[int], Estimate], k: int) -> Estimate:
     """Return the largest value from 2 to k of a function with one peak, by Fibonacci search."""
     at = functools.cache(lambda p: function(p) if p <= k else Estimate(-math.inf, 0.0))
     if k == 2 or at(k).value - at(k).error > sum(at(k - 1)):  # still rising, as is usual

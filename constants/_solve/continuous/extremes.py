@@ -20,8 +20,8 @@ from ..._numerics.log_integral import log_complement, log_integrals
 from ..._numerics.normal import extreme
 from ..numerics.log_odds import LogOdds
 
-# The fit's ends. Below the first, F is a pure power of w but for a share of w². Past the second,
-# log(1 - F) is a parabola but for a share of log(w) / w², and below -1e9.
+# The fit's ends. Below the first, F is a pure power of w except for a share of w². Past the second,
+# log(1 - F) is a parabola except for a share of log(w) / w², and below -1e9.
 _NEAR, _FAR = 1e-9, 1e5
 # First panels about a peak that is no wider than φ, which is negligible at their ends.
 _AROUND = np.array([-12, -4, 0, 4, 12.0])

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import erf, erfc
 
 from ..._core.level import Level
-from ..._numerics.chi import Features, chi
+from ..._numerics.chi import Smoothness, chi
 from ..._numerics.normal import from_log, least_probability
 from ..._numerics.student import student_quantile
 from ..numerics.distribution import Distribution, Grid, Sums
@@ -28,7 +28,7 @@ _REACH = 1.5
 _SMOOTH_BELOW = 0.2
 
 
-class SmallerScale(Distribution):
+class MaxAbsoluteT(Distribution):
     """W, the largest of k - 1 independent |Z| / S."""
 
     positive = True
@@ -48,9 +48,9 @@ class SmallerScale(Distribution):
         # unit of sharpness where it takes 3 for sqrt(df).
         knee = _SMOOTH_BELOW / max(x * _REACH, _SMOOTH_BELOW)
         scales = chi(
-            self.df, least, Features(knee, math.inf, 0.75 * min(self.df, 1e24) ** 0.5), outer, 1
+            self.df, least, Smoothness(knee, math.inf, 0.75 * min(self.df, 1e24) ** 0.5), outer, 1
         )
-        s, near_one = scales.rule.nodes, np.maximum(scales.square_less_one, -0.5)
+        s, near_one = scales.rule.nodes, np.maximum(scales.square_minus_one, -0.5)
         with np.errstate(divide="ignore"):
             log_square = np.where(near_one > -0.5, np.log1p(near_one), 2 * np.log(s))
         weights = 2 * scales.weights(1) * self.variance.above(self.variance.root * log_square)
@@ -68,4 +68,4 @@ class SmallerScale(Distribution):
 
 def good_selection(k: float, df: float) -> Rescaled:
     """Return the distribution whose quantile is η."""
-    return Rescaled(SmallerScale(k, df), df, exponential=False)
+    return Rescaled(MaxAbsoluteT(k, df), df, exponential=False)

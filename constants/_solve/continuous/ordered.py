@@ -26,7 +26,7 @@ from ..._core.types import Floats
 from ..._numerics import chebyshev
 from ..._numerics.normal import BULK, DEEP, density, extreme, log_within
 from ..._numerics.quadrature import trapezoid
-from ..numerics.fitted import LAST_DEVIATE, Fitted, Odds
+from ..numerics.fitted_cdf import LAST_DEVIATE, Fitted, FittedCdf
 
 # First edges for a fit, in deviations. Tuned so that few panels need halving.
 _EDGES = (0.0, 2.0, 4.0, 7.0, 12.0, 21.0, LAST_DEVIATE)
@@ -40,7 +40,7 @@ class Williams(Fitted):
     """(M - Z_0 / √ratio) / (S sqrt(1 + 1 / ratio)), with M the largest running mean of normals."""
 
     def __init__(self, doses: int, df: float, ratio: float = 1.0) -> None:
-        self.count, self.df, self.odds = doses, df, _against_control(doses, ratio)
+        self.count, self.df, self.cdf = doses, df, _against_control(doses, ratio)
         # The mean of all doses minus the control has the least variance, and so the finest detail.
         self.smooth_below = 0.2 * math.sqrt((1 / doses + 1 / ratio) / (1 + 1 / ratio))
         # In log w, the distribution is hardly sharper than that of one normal.
@@ -53,11 +53,11 @@ class Hayter(Fitted):
     scale = math.sqrt(2)
 
     def __init__(self, k: int, df: float) -> None:
-        self.count, self.df, self.odds = k * (k - 1) / 2, df, _largest_rise(k)
+        self.count, self.df, self.cdf = k * (k - 1) / 2, df, _largest_rise(k)
         self.sharpness = 1.2 * extreme(k) ** 2  # as for the range
 
 
-def _all_blocks(misses: Floats, keeps: Floats) -> tuple[Floats, Floats]:
+def _sparre_andersen(misses: Floats, keeps: Floats) -> tuple[Floats, Floats]:
     """Return 1 - P_n and P_n, from rows of 1 - b_j and of b_j for j from 1 to n."""
     n, width = keeps.shape
     # Both recurrences side by side, and from the last row up, so that a step reads one slice.
@@ -72,15 +72,15 @@ def _all_blocks(misses: Floats, keeps: Floats) -> tuple[Floats, Floats]:
 
 
 @functools.lru_cache(_KEPT)
-def _largest_mean(doses: int) -> Odds:
+def _largest_mean(doses: int) -> FittedCdf:
     roots = np.sqrt(np.arange(1, doses + 1))[:, None]
     # It is at least the mean of all, whose deviation is 1 / √doses.
     edges = (-DEEP / math.sqrt(doses), *_EDGES)
-    return Odds(lambda w: _all_blocks(ndtr(-w * roots), ndtr(w * roots)), edges)
+    return FittedCdf(lambda w: _sparre_andersen(ndtr(-w * roots), ndtr(w * roots)), edges)
 
 
 @functools.lru_cache(_KEPT)
-def _against_control(doses: int, ratio: float) -> Odds:
+def _against_control(doses: int, ratio: float) -> FittedCdf:
     largest, control = _largest_mean(doses), ratio**-0.5
     spread = math.hypot(1, control)
     # The finest detail has the deviation of the mean of all doses, or of the control's. On their
@@ -101,20 +101,20 @@ def _against_control(doses: int, ratio: float) -> Odds:
         return above, np.where(above < 0.5, 1 - above, below)  # the window follows the rarer side
 
     least = math.sqrt(1 / doses + 1 / ratio) / spread
-    return Odds(both_sides, (-DEEP * least, -3 * least, *_EDGES))
+    return FittedCdf(both_sides, (-DEEP * least, -3 * least, *_EDGES))
 
 
 @functools.lru_cache(_KEPT)
-def _largest_rise(k: int) -> Odds:
+def _largest_rise(k: int) -> FittedCdf:
     def both_sides(w: Floats) -> tuple[Floats, Floats]:
         if w[0] > 0:
-            return _all_blocks(*_ranges(k, w))
-        below = _falling(k, -w) if k < _LONGEST_FALL else np.zeros_like(w)
+            return _sparre_andersen(*_ranges(k, w))
+        below = _prob_decreasing(k, -w) if k < _LONGEST_FALL else np.zeros_like(w)
         return 1 - below, below
 
     # The distribution has a kink at 0. Below it, the first normal exceeds the last by (k - 1) |w|.
     edges = (-DEEP / (k - 1), *_EDGES)
-    return Odds(both_sides, [math.sqrt(2) * edge for edge in edges])
+    return FittedCdf(both_sides, [math.sqrt(2) * edge for edge in edges])
 
 
 def _ranges(k: int, ws: Floats) -> tuple[Floats, Floats]:
@@ -141,7 +141,7 @@ def _ranges(k: int, ws: Floats) -> tuple[Floats, Floats]:
     return misses, keeps
 
 
-def _falling(k: int, drops: Floats) -> Floats:
+def _prob_decreasing(k: int, drops: Floats) -> Floats:
     """Return the chance that each of k normals is below the one before by at least the drop.
 
     Shifted by multiples of the drop, they need only be in order: k nested, cumulative integrals.

@@ -19,7 +19,7 @@ from scipy.special import ndtr
 
 from ..._core.errors import ConvergenceError, LimitError
 from ..._core.types import Floats
-from ..._numerics.chi import Features, chi, excesses, log_peak
+from ..._numerics.chi import Smoothness, chi, excesses, log_peak
 from ..._numerics.discrete_gauss import discrete_gauss
 from ..._numerics.normal import BULK, density, extreme
 from ..._numerics.quadrature import (
@@ -77,13 +77,13 @@ def rejection(comparisons: Sequence[Comparison], c: float, df: float, every: boo
         )
     # An edge in c S near θ is θ times as sharp in log S. As in `Studentized`, nothing happens
     # within a fifth of a deviation of 0. The half is tuned; too little costs a halving.
-    features = Features(0.2 / max(abs(c), 0.2), math.inf, rate * min(decider + 2, reach) / 2)
+    smoothness = Smoothness(0.2 / max(abs(c), 0.2), math.inf, rate * min(decider + 2, reach) / 2)
     # See SETTLED_GAP: φ, one comparison's fall, and the edge of the maximum of many.
     step = 1 / math.hypot(2.1, math.hypot(2.2, 3.6 * extreme(count)) * steepness)
     few = _condensed(comparisons)
 
     def sums(outer: int, inner: int) -> Floats:
-        scales = chi(df, 1.0, features, outer, 1.0)
+        scales = chi(df, 1.0, smoothness, outer, 1.0)
         w = c * scales.rule.nodes
         values = np.tile(w < decider, (2, 1)).astype(float)
         rule = trapezoid(-BULK, BULK, step / 2**inner)

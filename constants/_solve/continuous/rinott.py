@@ -16,7 +16,7 @@ from scipy.special import ndtr
 
 from ..._core.level import Level
 from ..._core.types import Floats
-from ..._numerics.chi import Chi, Features, chi, reach
+from ..._numerics.chi import ChiRule, Smoothness, chi, reach
 from ..._numerics.normal import VANISHES, extreme, from_log, least_probability, rough_maximum
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE
 from ..._numerics.student import student_quantile
@@ -61,11 +61,11 @@ class Rinott(Distribution):
         # A maximum changes over 1 / edge² in log h S. The divisor and the shoulder at twice the
         # edge are tuned to save nodes; too few cost a halving.
         sharpness = edge**2 / math.sqrt(1 + self.df / edge**2)
-        features = Features(_SMOOTH_BELOW / size, 2 * edge / size, sharpness)
-        own = _scales(x, self.df, least, features, outer)
+        smoothness = Smoothness(_SMOOTH_BELOW / size, 2 * edge / size, sharpness)
+        own = _scales(x, self.df, least, smoothness, outer)
         rivals = []
         for df, count in self.rivals.items():
-            scales = _scales(x, df, least / self.count, features._replace(sharpness=0), inner)
+            scales = _scales(x, df, least / self.count, smoothness._replace(sharpness=0), inner)
             rivals.append((count, scales, _beyond(abs(x), own.rule.nodes, scales.rule.nodes)))
 
         def sums(nearby: float) -> Sums:
@@ -94,8 +94,8 @@ def unbalanced(df: float, dfs: Floats) -> Rinott:
     return Rinott(df, Counter(dfs.tolist()) - Counter([df]))
 
 
-def _scales(h: float, df: float, least: float, features: Features, halvings: int) -> Chi:
-    scales = chi(df, least, features, halvings, reach(df))
+def _scales(h: float, df: float, least: float, smoothness: Smoothness, halvings: int) -> ChiRule:
+    scales = chi(df, least, smoothness, halvings, reach(df))
     # An S matters if it is likely, or so small that it causes a miss. With few df and a huge h,
     # a long stretch between the two is neither.
     weights = scales.greatest_weights()

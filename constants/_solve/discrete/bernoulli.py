@@ -20,7 +20,7 @@ from scipy.special import betainc
 
 from ..._core.errors import LimitError
 from ..._core.types import Size
-from .smallest import NEGLIGIBLE_CHANCE, alpha_of, require_at_most, smallest_size, unimodal
+from .size_search import NEGLIGIBLE_CHANCE, alpha_of, require_at_most, smallest_size, unimodal
 
 MAX_K = 1_000_000
 MAX_N = 10_000_000

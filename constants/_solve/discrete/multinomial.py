@@ -21,7 +21,7 @@ import numpy as np
 
 from ..._core.errors import LimitError
 from ..._core.types import Floats, Progress, Size
-from .smallest import NEGLIGIBLE_CHANCE, alpha_of, require_at_most, smallest_size, unimodal
+from .size_search import NEGLIGIBLE_CHANCE, alpha_of, require_at_most, smallest_size, unimodal
 
 Complexes: TypeAlias = np.ndarray[Any, np.dtype[np.complexfloating[Any, Any]]]
 
@@ -71,14 +71,14 @@ def _require_limits(k: int, theta: Fraction) -> None:
     require_at_most("theta", theta, MAX_THETA, _SUBJECT)
 
 
-def root_less_one(theta: Fraction) -> float:
+def root_minus_one(theta: Fraction) -> float:
     """Return sqrt(theta) - 1 without cancellation."""
     return float(theta - 1) / (math.sqrt(theta) + 1)
 
 
 def _sufficient_n(k: int, theta: Fraction, alpha: float) -> float:
     """Return an n that is surely enough, by Chernoff's bound on each wrong cell."""
-    rate = -math.log1p(-(root_less_one(theta) ** 2) / float(theta + k - 1))
+    rate = -math.log1p(-(root_minus_one(theta) ** 2) / float(theta + k - 1))
     return math.log((k - 1) / alpha) / rate
 
 
@@ -109,7 +109,7 @@ def _cell_weights(k: int, n: int, theta: Fraction) -> tuple[np.ndarray[Any, Any]
     The best cell's weights include the division by the chance that the total is n.
     """
     root = math.sqrt(theta)
-    tilt = 2 * root_less_one(theta) / k
+    tilt = 2 * root_minus_one(theta) / k
     mean = n / (k * (1 + tilt))
     counts, wrong = _poisson(mean, root * mean)
     totals, chances = _poisson(n, n)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from ..._core.errors import ConvergenceError, LimitError
 from ..._core.types import Progress, Size
 from .multinomial import MAX_THETA
-from .smallest import NEGLIGIBLE_CHANCE, require_at_most
+from .size_search import NEGLIGIBLE_CHANCE, require_at_most
 from .truncation_chain import Chain, StoppingRule
 from .truncation_cost import COARSEST_CUT, Cost, chain_cost, gigabytes, likely_n0
 

@@ -24,7 +24,7 @@ from scipy.sparse import csc_array
 
 from ..._core.errors import DomainError
 from ..._core.types import Floats
-from .smallest import alpha_of
+from .size_search import alpha_of
 
 # Whole numbers of any width. An array of gaps has one column for each state.
 Whole: TypeAlias = np.ndarray[Any, np.dtype[np.signedinteger[Any]]]

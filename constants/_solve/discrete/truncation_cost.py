@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln, ndtri
 
-from .multinomial import root_less_one
+from .multinomial import root_minus_one
 from .truncation_chain import StoppingRule
 
 # The cut of the costliest chains: it leaves P(CS) open by about a thousandth of one step in n0.
@@ -38,7 +38,7 @@ def likely_n0(k: int, theta: Fraction, confidence: Fraction) -> float:
     # h is zero at P* = 1 / k, as it should be, and its factor stands in for the k-variate quantile.
     # A root count has deviation 1/2. The fits steer costs, limits and progress, but no exact n0.
     h = -(ndtri(float(1 - confidence)) + ndtri(1 / k)) * (1.1 + 0.63 / k)
-    single_stage = float(theta + k - 1) * (h / (2 * root_less_one(theta))) ** 2
+    single_stage = float(theta + k - 1) * (h / (2 * root_minus_one(theta))) ** 2
     return float(1 + single_stage * (1.05 + 0.26 * math.log(theta / (theta - 1))))
 
 

@@ -19,7 +19,7 @@ from ..._core.errors import ConvergenceError, LimitError
 from ..._core.types import Floats, Progress, Size
 from . import truncation
 from .multinomial import MAX_THETA
-from .smallest import require_at_most
+from .size_search import require_at_most
 from .truncation_chain import StoppingRule
 from .truncation_cost import likely_n0
 
@@ -74,7 +74,7 @@ def conservative_n0(
     # The stops barely beat P*, which happens only where few kinds of stop are possible.
     if truncation.affordable(k, theta, confidence):
         return truncation.smallest_n0(k, theta, confidence)
-    raise ConvergenceError(f"{runs:,} runs cannot tell P(CS) from the confidence for {rule}")
+    raise ConvergenceError(f"{runs:,} runs cannot distinguish P(CS) from the confidence for {rule}")
 
 
 def _simulate(rule: StoppingRule, runs: int) -> Iterator[tuple[float, float, int]]:

@@ -147,5 +147,5 @@ def _gumbel_scale(probability: Estimate, upper: bool) -> Estimate:
     p, error = probability
     if not 0 < p < 1:
         return Estimate(math.inf if (p <= 0) == upper else -math.inf, 0.0)
-    alpha, surprise = (p, -math.log(p)) if upper else (1 - p, -math.log1p(-p))
-    return Estimate(math.log(surprise), error / alpha / surprise)
+    alpha, minus_log_p = (p, -math.log(p)) if upper else (1 - p, -math.log1p(-p))
+    return Estimate(math.log(minus_log_p), error / alpha / minus_log_p)

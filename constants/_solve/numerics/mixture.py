@@ -29,7 +29,7 @@ _ROWS = 128
 _CLOSE = 1e-10
 
 
-class Mixture:
+class ScaleMixture:
     """The distribution of W / S. Its methods take flat arrays in the support."""
 
     def __init__(self, law: LogOdds, df: float) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..._core.types import Floats
-from ..._numerics.chi import Chi, Features, chi, reach
+from ..._numerics.chi import ChiRule, Smoothness, chi, reach
 from ..._numerics.limits import UNDERFLOW
 from ..._numerics.normal import VANISHES, least_probability
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE, SETTLED_GAP
@@ -87,22 +87,24 @@ class Studentized(Distribution):
             for each, p, good in zip(xs.tolist(), fine.tolist(), settled.tolist(), strict=True)
         ]
 
-    def _scales(self, x: float, span: float, least: float, halvings: int) -> Chi:
+    def _scales(self, x: float, span: float, least: float, halvings: int) -> ChiRule:
         # The S at which |x| S reaches `smooth_below`, but at most 1, where the density peaks.
         smooth_until = self.smooth_below / max(abs(x), self.smooth_below)
-        return chi(self.df, least, Features(smooth_until, math.inf, self.sharpness), halvings, span)
+        return chi(
+            self.df, least, Smoothness(smooth_until, math.inf, self.sharpness), halvings, span
+        )
 
-    def _deviations(self, x: float, scales: Chi) -> Floats:
+    def _deviations(self, x: float, scales: ChiRule) -> Floats:
         """Return w / scale at each node, cut off where nothing changes any more."""
         with np.errstate(over="ignore"):
             return np.clip(x / self.scale * scales.rule.nodes, -VANISHES, VANISHES)
 
-    def _bound(self, x: float, scales: Chi, upper: bool) -> Floats:
+    def _bound(self, x: float, scales: ChiRule, upper: bool) -> Floats:
         """Bound the inner integral: by Bonferroni on one side, by a single normal on the other."""
         z = self._deviations(x, scales)
         return np.minimum(self.count * ndtr(-z), 1.0) if upper else ndtr(z)
 
-    def _values(self, x: float, scales: Chi, upper: bool, halvings: int) -> Floats:
+    def _values(self, x: float, scales: ChiRule, upper: bool, halvings: int) -> Floats:
         """Return the inner integral at each node, by the fine and by the coarse rule."""
         w = self.scale * self._deviations(x, scales)
         values = np.empty((2, len(w)))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from constants import LimitError
-from constants._solve.discrete.smallest import alpha_of, smallest_size, unimodal
+from constants._solve.discrete.size_search import alpha_of, smallest_size, unimodal
 
 
 def search(miss, confidence, exact_miss=lambda n: None, most=10**6, progress=None):

@@ -40,7 +40,7 @@ _LEAST_ABOVE, _LEAST_BELOW = UNDERFLOW * 1e3, MIN_CONFIDENCE / 100
 _CERTAIN = 800.0
 
 
-class Odds:
+class FittedCdf:
     """The distribution of W, which is negligible outside the first and the last of `edges`.
 
     If P(W <= w) vanishes at 0 as w^order, the odds times that power are fitted, from 0 to an edge
@@ -83,7 +83,7 @@ class Odds:
 class Fitted(Studentized):
     """W / S, for a W whose distribution has been fitted."""
 
-    odds: Odds
+    cdf: FittedCdf
 
     def guess(self, level: Level) -> float:
         rough = self.scale * rough_maximum(self.count, self.df, level)
@@ -91,7 +91,7 @@ class Fitted(Studentized):
         return max(rough, 0.1) if self.positive else rough
 
     def given_scale(self, w: Floats, upper: bool, halvings: int) -> Floats:
-        return self.odds.probability(w, upper)[None]  # the fit has checked itself: no coarse rule
+        return self.cdf.probability(w, upper)[None]  # the fit has checked itself: no coarse rule
 
     def probability(self, x: float, upper: bool) -> Estimate:
         value, error = super().probability(x, upper)
