@@ -98,9 +98,10 @@ def _search(
         if abs(step) > stride:
             step = math.copysign(stride, step)
             stride *= 2
-        last_y, last_value, y = y, value, min(max(y + step, low), high)
+        last_y, last_value, y = y, value, y + step
         least, stalls = (abs(value), 0) if abs(value) < least / 2 else (least, stalls + 1)
         stalled = stalls > 1 and abs(value) >= _NEAR and above - below < math.inf
-        if stalled or not (below < y < above or y == last_y):
+        if stalled or not below <= y <= above:
             y = (below + above) / 2
+        y = min(max(y, low), high)
     raise ConvergenceError(f"the root search did not converge in {_MAX_STEPS} steps")
