@@ -94,14 +94,14 @@ def test_a_solved_p_value_has_its_digits_or_is_zero():
 
 @pytest.mark.parametrize(("alternative", "sides"), [("greater", 1), ("two-sided", 2)])
 @pytest.mark.parametrize("df", [2, 5, 120])
-def test_step_up_p_values_have_eight_digits(df, alternative, sides):
+def test_step_up_p_values_have_nine_digits(df, alternative, sides):
     means = [0, 2.2, 3.1, 4.4, 6.5, 10, 16]
     data = procedures.Means(means, 0.5, df=df)
     result = procedures.dunnett(data, control=0, step="up", alternative=alternative)
     assert (np.diff(result.pvalue) < 0).all()  # so each step sets its own p-value
     for step, (t, p) in enumerate(zip(result.statistic, result.pvalue, strict=True), 1):
         if p > 1e-30:
-            levels = p * np.array([1 - 1e-8, 1 + 1e-8])
+            levels = p * np.array([1 - 1e-9, 1 + 1e-9])
             c = constants.dunnett_step_up(step, df, sides=sides, alpha=levels)[:, -1]
             assert c[0] > t > c[1]
 
