@@ -10,6 +10,7 @@ from pathlib import Path
 
 import constants
 from constants._catalog.entries import CONSTANTS
+from constants.procedures._declare import declaration_of
 
 FOLDER = Path(__file__).parent / "api"
 MODULES = ["constants", *(f"constants.{name}" for name in constants._MODULES)]
@@ -32,6 +33,9 @@ def entry(module, name):
         command = f"constants {name.replace('_', '-')} {constant.example}"
         digits = " It takes ``--digits``." if constant.precise else ""
         lines += ["", f"   On the command line: ``{command}``.{digits}"]
+    if declaration := declaration_of(thing):
+        command = f"constants {declaration.command} {name.replace('_', '-')} FILE"
+        lines += ["", f"   On the command line: ``{command}``."]
     return lines
 
 

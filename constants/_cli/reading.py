@@ -55,13 +55,14 @@ def file_options() -> list[click.Parameter]:
     ]
 
 
-def role_options(noun: str, *layouts: str) -> list[click.Parameter]:
+def role_options(noun: str, *layouts: str, several_values: bool = False) -> list[click.Parameter]:
     """Return the flags that settle which column is which, for a file of groups or systems."""
     about = f"The column of labels. Give it again to make a {noun} of each combination."
+    again = " Give it again to compare each of several." * several_values
     group = dict.fromkeys(["--group", f"--{noun}"])
     return [
         click.Option([*group, "group"], metavar="COLUMN", multiple=True, help=about),
-        option("--value", "COLUMN", "The column of observations."),
+        option("--value", "COLUMN", f"The column of observations.{again}", multiple=several_values),
         click.Option(
             ["--layout"],
             type=click.Choice(layouts),

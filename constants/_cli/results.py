@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,8 @@ import numpy as np
 from .._core.errors import DomainError
 from .._tabular.grid import without_controls
 from .._tabular.labelled import comma_separated
-from .._tabular.strict_json import as_json as as_json
+from .._tabular.strict_json import as_json
+from ..procedures import Families
 from ..procedures._report.display import Tabular, extra
 
 STYLES = ("text", "csv", "json", "markdown", "latex")
@@ -20,20 +20,18 @@ STYLES = ("text", "csv", "json", "markdown", "latex")
 _FACTS = ("procedure", "quantity", "confidence", "guaranteed", "caveat", "critical", "subset")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class _Letters(Tabular):
     """The letters of each group, as a table of their own."""
 
-    letters: dict[Any, str]
-
-    def __post_init__(self) -> None:
-        vars(self)["labels"] = tuple(self.letters)
+    def __init__(self, letters: dict[Any, str], is_many: bool) -> None:
+        self.labels = tuple(f"{x[0]}: {x[1]}" for x in letters) if is_many else tuple(letters)
+        self._letters, self._within = letters, " of one family" * is_many
 
     def _heading(self) -> str:
-        return "Groups that share no letter differ"
+        return f"Groups{self._within} that share no letter differ"
 
     def _columns(self) -> dict[str, Any]:
-        return {"letters": np.array(list(self.letters.values()))}
+        return {"letters": np.array(list(self._letters.values()))}
 
 
 def written(result: Any, style: str, with_letters: bool) -> str:
@@ -45,23 +43,36 @@ def written(result: Any, style: str, with_letters: bool) -> str:
 def _in_style(result: Any, style: str, with_letters: bool) -> str:
     if with_letters and not hasattr(result, "letters"):
         raise DomainError("--letters needs comparisons of all pairs, such as tukey-kramer's")
-    letters = result.letters() if with_letters else {}
+    letters, is_many = result.letters() if with_letters else {}, isinstance(result, Families)
     if style == "json":
-        facts = {name: getattr(result, name) for name in _FACTS if hasattr(result, name)}
-        columns = {**result._label_columns(), **result._columns()}
-        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        return as_json(facts | {"rows": rows} | ({"letters": letters} if letters else {}))
+        return as_json(_families_record(result, letters) if is_many else _record(result, letters))
+    if is_many:
+        letters = {(key, group): x for key, own in letters.items() for group, x in own.items()}
     if style == "csv":
-        labels = result._label_columns()
-        beside = {
-            f"letters_{side}": np.array([letters[label] for label in column])
-            for side, column in labels.items()
-            if letters
-        }
+        labels, beside = result._label_columns(), {}
+        for side in "ab" * bool(letters):
+            families = (key for key, _ in result.labels)
+            groups = zip(families, labels[side], strict=True) if is_many else labels[side]
+            beside[f"letters_{side}"] = np.array([letters[group] for group in groups])
         return comma_separated(labels, result._columns() | beside)
-    tables = [result, _Letters(letters)] if letters else [result]
+    tables = [result, _Letters(letters, is_many)] if letters else [result]
     texts = (str(each) if style == "text" else getattr(each, f"to_{style}")() for each in tables)
     return "\n\n".join(text.removesuffix("\n") for text in texts)
+
+
+def _record(result: Any, letters: Any) -> dict[str, Any]:
+    facts = {name: getattr(result, name) for name in _FACTS if hasattr(result, name)}
+    columns = {**result._label_columns(), **result._columns()}
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return facts | {"rows": rows} | ({"letters": letters} if letters else {})
+
+
+def _families_record(families: Families, letters: Any) -> dict[str, Any]:
+    return {
+        "by": families._titles,
+        "families": [{"family": key} | _record(x, letters.get(key)) for key, x in families.items()],
+        "failed": [{"family": key, "reason": reason} for key, reason in families.failed.items()],
+    }
 
 
 def save_plot(result: Any, path: str) -> None:

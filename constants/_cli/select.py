@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import inspect
 from collections import Counter
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import click
 import numpy as np
 
+from .._tabular.strict_json import as_json
 from ..procedures import Experiment, Request, Selection, SimulationError
+from ..procedures._declare import Takes
 from ..procedures._report.display import Tabular
 from .files.column import quoted
 from .files.labels import join_first_few
@@ -17,6 +19,14 @@ from .files.layouts import ColumnRoles
 from .files.source import read_bytes
 from .observed import Observed, read_observed, read_winners
 from .options import LazyGroup, hyphenated
+from .procedure_flags import (
+    arguments_from,
+    declarations,
+    help_for,
+    in_terms_of_flags,
+    names_in,
+    options_for,
+)
 from .reading import (
     FILE_HELP,
     file_options,
@@ -27,24 +37,13 @@ from .reading import (
     print_result,
     role_options,
 )
-from .results import STYLES, as_json, written
-from .signatures import (
-    Procedure,
-    arguments_from,
-    help_for,
-    in_terms_of_flags,
-    keywords_of,
-    names_in,
-    options_for,
-    public_procedures,
-)
+from .results import STYLES, written
 
 _USAGE = f"""{FILE_HELP} It holds the observations so far. It may have a column of systems and a
 column of values, have a column or a row for each system, or be a journal. Add the observations that
 are asked for, and run the same command again, until it names the best."""
 _USAGE_OF_TRIALS = f"""{FILE_HELP} It has a row for each trial so far, with the winner's label. Add
 the trials that are asked for, and run the same command again, until it names the best."""
-_SUPPLIED = ("k", "executor", "observations", "journal")
 
 
 class _NeededObservations(Tabular):
@@ -70,15 +69,10 @@ class _Progress(NamedTuple):
     result: Selection | None
 
 
-def _is_selection(signature: inspect.Signature) -> bool:
-    return next(iter(signature.parameters), None) in ("simulate", "draw")
-
-
 def _select_command(name: str) -> click.Command:
-    selections = public_procedures(_is_selection)
-    function = selections[name]
-    parameters = inspect.signature(function).parameters
-    keywords, of_trials = keywords_of(function, _SUPPLIED), "draw" in parameters
+    declaration = declarations("select")[name]
+    function, parameters = declaration.function, declaration.parameters
+    of_trials = declaration.takes is Takes.DRAWS
 
     def run(file: str, style: str, systems: str | None, **flags: Any) -> None:
         read_options = pop_read_options(flags)
@@ -87,18 +81,18 @@ def _select_command(name: str) -> click.Command:
         if of_trials:
             labels, winners = read_winners(read_bytes(file), read_options, roles)
             with in_terms_of_flags(parameters):
-                arguments = arguments_from(keywords, flags, labels)
+                arguments = arguments_from(declaration, flags, labels)
                 progress = _after_trials(function, labels, winners, arguments)
         else:
             observed = read_observed(read_bytes(file), read_options, roles)
             with in_terms_of_flags(parameters):
-                arguments = arguments_from(keywords, flags, list(observed.values))
+                arguments = arguments_from(declaration, flags, list(observed.values))
                 progress = _after_observations(function, observed, arguments)
         print_result(_written(progress, style))
 
     about = "List the systems in order, including any that have no observations yet."
     options = [
-        *options_for(function, keywords, selections),
+        *options_for(declaration),
         format_option(*STYLES),
         option("--systems", "LABEL,...", about),
     ]
@@ -113,7 +107,9 @@ def _select_command(name: str) -> click.Command:
     return click.Command(hyphenated(name), callback=run, params=params, help=text)
 
 
-def _after_observations(function: Procedure, observed: Observed, arguments: Any) -> _Progress:
+def _after_observations(
+    function: Callable[..., Any], observed: Observed, arguments: Any
+) -> _Progress:
     # Some seed must be fixed, or the same file could break a tie two ways.
     seed = observed.seed or 0
     crn = arguments.pop("crn", False) or observed.crn
@@ -156,7 +152,7 @@ def _notes_on_gaps(requests: list[Request], observed: Observed) -> list[str]:
 
 
 def _after_trials(
-    function: Procedure, labels: list[str], winners: list[str], arguments: Any
+    function: Callable[..., Any], labels: list[str], winners: list[str], arguments: Any
 ) -> _Progress:
     asked = 0
 
@@ -197,6 +193,6 @@ command = LazyGroup(
     "select",
     f"Say how many more observations each system needs, or name the best.\n\n{_USAGE}\n\n\b\n"
     "Example:\n  constants select rinott waits.csv --delta 0.5 --n0 20 --best min",
-    public_procedures(_is_selection),
+    declarations("select"),
     _select_command,
 )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -18,17 +18,17 @@ _Item = TypeVar("_Item")
 
 
 class _Line:
-    """The share done of each piece of work under way, where it is known, and the time so far."""
+    """What each piece of work under way says of itself, and the time so far."""
 
     def __init__(self, label: str) -> None:
-        self.shares: dict[object, str] = {}
+        self.parts: dict[object, Callable[[], str]] = {}
         self._label, self._start, self._width = label, time.monotonic(), 0
         self._due = self._start + _PATIENCE
 
     def refresh(self) -> None:
         if (now := time.monotonic()) >= self._due:
-            self._due, parts = now + _REFRESH, self.shares.values() or [f"{self._label}: solving"]
-            self.write(f"{', '.join(parts)} ({now - self._start:.0f} s)")
+            self._due, text = now + _REFRESH, ", ".join(part() for part in self.parts.values())
+            self.write(f"{text or f'{self._label}: solving'} ({now - self._start:.0f} s)")
 
     def write(self, text: str) -> None:
         if text or self._width:
@@ -40,8 +40,11 @@ _LINE: ContextVar[_Line | None] = ContextVar("line", default=None)
 
 
 @contextlib.contextmanager
-def progress_line(label: str) -> Iterator[Progress | None]:
-    """Yield a function that shows the share done, once the work has taken a second."""
+def progress_line(label: str, state: Callable[[], str] | None = None) -> Iterator[Progress | None]:
+    """Yield a function that shows the share done, once the work has taken a second.
+
+    Work that has no known share gives its `state` instead, and calls `pulse`.
+    """
     if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return
@@ -49,15 +52,17 @@ def progress_line(label: str) -> Iterator[Progress | None]:
     line = outer or _Line(label)
 
     def show(share: float) -> None:
-        line.shares[show] = f"{label}: {share:4.0%}"
+        line.parts[show] = lambda: f"{label}: {share:4.0%}"
         line.refresh()
 
+    if state:
+        line.parts[show] = state
     token = _LINE.set(line)
     try:
         yield show
     finally:
         _LINE.reset(token)
-        line.shares.pop(show, None)
+        line.parts.pop(show, None)
         if not outer:
             line.write("")
 

@@ -41,10 +41,12 @@ from ._data.estimators import (
     estimate_regenerative,
 )
 from ._data.fits import marginal_means
-from ._data.hints import CallError as CallError
 from ._data.means import Means
 from ._data.samples import Summary
+from ._for_each import for_each
+from ._hints import CallError as CallError
 from ._report.display import MissingExtraError as MissingExtraError
+from ._report.families import Families
 from ._report.findings import LabelError as LabelError
 from ._report.findings import Row as Row
 from ._report.results import BestIntervals, Intervals, Stepwise
@@ -75,6 +77,7 @@ __all__ = [
     "BestIntervals",
     "Estimates",
     "Experiment",
+    "Families",
     "Intervals",
     "Means",
     "Replications",
@@ -105,6 +108,7 @@ __all__ = [
     "estimate_quantiles",
     "estimate_regenerative",
     "etss",
+    "for_each",
     "games_howell",
     "good_selection",
     "gupta_subset",

@@ -5,7 +5,6 @@ import inspect
 import io
 import json
 import shlex
-from typing import Literal
 
 import numpy as np
 import pytest
@@ -34,7 +33,7 @@ REQUIRED = {
     **dict.fromkeys(("weights", "contrasts", "combinations"), ("trend: -1,0,1", TREND)),
 }
 COUNTS = {"one_sample_t": 1, "antithetic": 2}
-COMPARISONS = module.public_procedures(module._is_comparison)
+COMPARISONS = {name: each.function for name, each in module.declarations("compare").items()}
 
 
 @pytest.fixture
@@ -75,28 +74,6 @@ def test_every_command_gives_what_its_procedure_gives(compare, run, name):
         assert compare(f"{words} --format {style}")[1] == getattr(expected, f"to_{style}")()
     assert len(json.loads(compare(f"{words} --format json")[1])["rows"]) == len(expected.labels)
     assert run("compare", name, "--help")[0] == 0
-
-
-def test_a_new_procedure_needs_no_code(compare, run, monkeypatch):
-    seen = {}
-
-    def toy(samples, *, way: Literal["up", "down"], size: int = 2, quick: bool = False):
-        """Compare in a new way.
-
-        Parameters
-        ----------
-        size : int
-            How many to take.
-        """
-        seen.update(way=way, size=size, quick=quick)
-        return procedures.tukey_kramer(samples)
-
-    monkeypatch.setattr(procedures, "toy", toy, raising=False)
-    monkeypatch.setattr(procedures, "__all__", [*procedures.__all__, "toy"])
-    monkeypatch.setattr(module.command, "_names", ["toy"])
-    assert compare("toy --way down --size 3 --quick")[0] == 0
-    assert seen == {"way": "down", "size": 3, "quick": True}
-    assert "How many to take.  [default: 2]" in run("compare", "toy", "--help")[1]
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ REQUIRED = {
     "m": 2,
     "goal": "m-best",
 }
-SELECTIONS = module.public_procedures(module._is_selection)
+SELECTIONS = {name: each.function for name, each in module.declarations("select").items()}
 RINOTT = "rinott --delta 1 --n0 3 --best max"
 
 
@@ -46,7 +46,7 @@ def test_every_command_ends_where_its_procedure_does(select, run, name):
     options = {key: value for key, value in REQUIRED.items() if key in parameters}
     words = " ".join([name, *(f"--{key} {value}" for key, value in options.items())])
     noise = np.random.default_rng(1)
-    if name in ("sobel_huyett", "bechhofer_kiefer_sobel"):
+    if name in ("sobel_huyett", "bechhofer_kiefer_sobel", "best_score"):
         streams = {x: noise.binomial(1, mean, 999).tolist() for x, mean in MEANS.items()}
     else:
         streams = {x: noise.normal(mean, 0.5, 999).tolist() for x, mean in MEANS.items()}

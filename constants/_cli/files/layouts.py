@@ -36,12 +36,16 @@ class ColumnRoles(NamedTuple):
     sd_column: str | None = None
     size_column: str | None = None
     group_size: int | None = None
+    # The columns of strata, and the responses after the first.
+    by: Sequence[str] = ()
+    more_values: Sequence[str] = ()
 
 
 def read_table_for(data: bytes, options: ReadOptions, roles: ColumnRoles) -> InputTable:
     """Return the table in a file, with the columns that the flags name."""
     statistics = (roles.mean_column, roles.sd_column, roles.size_column)
-    columns = [name for name in (*roles.group, roles.value, *statistics) if name]
+    named = (*roles.group, roles.value, *statistics, *roles.by, *roles.more_values)
+    columns = [name for name in named if name]
     expected = {*_USUAL_NAMES, *map(key, columns), *map(key, filter(None, [roles.block]))}
     wanted = Wanted(columns, roles.only, bool(roles.value or roles.mean_column))
     return read_table(data, options, expected, wanted=wanted)
@@ -71,8 +75,12 @@ def find_layout(
     value = None if roles.value is None else table.find("--value", roles.value)
     block = None if roles.block is None else table.find("--block", roles.block)
     named = [column for column in (*group, value, block) if column]
+    named += [table.find("--by", name) for name in roles.by]
+    named += [table.find("--value", name) for name in roles.more_values]
     if len({*named}) < len(named):
-        raise DomainError("--group, --value and the column of blocks must all differ")
+        raise DomainError(
+            f"--group, --value{', --by' * bool(roles.by)} and the column of blocks must all differ"
+        )
     free = [column for column in table.columns if column not in named]
 
     def layout_of(

@@ -10,12 +10,13 @@ import numpy as np
 
 from ... import bonferroni, chebyshev, slepian, tail
 from ..._core.errors import DomainError
-from ..._core.parameters import MAX_GROUPS, choice
+from ..._core.parameters import MAX_GROUPS, Choice
 from ..._core.types import Floats, Integers
-from .._data.hints import hinted
 from .._data.inputs import Best, direction, keyword, per_group, read_level, scale
 from .._data.model import ROUNDING, Model, SamplesOrMeans, is_modelled, pooled, read_model
 from .._data.samples import Columns, Groups, NanPolicy, PerGroup, read_groups
+from .._declare import comparison
+from .._options import Label, NumbersByGroup
 from .._report.results import Intervals
 from .._student import t_tail
 from .comparisons import WELCH, Comparisons
@@ -23,7 +24,18 @@ from .largest import Largest, against_one, differences
 from .many_to_one import MAX_WELCH, against_one_by_welch, one_and_rest
 
 
-@hinted
+@comparison(
+    Label("candidate", "The group that is claimed to be the best."),
+    Choice(
+        "bound",
+        "Where the critical point comes from, widest first.",
+        ("chebyshev", "bonferroni", "slepian", "exact"),
+    ),
+    NumbersByGroup("sigma", "The known standard deviation of one observation."),
+    Choice(
+        "variances", "How to estimate the variances if sigma is not given.", ("pooled", "welch")
+    ),
+)
 def against_candidate(
     samples: SamplesOrMeans,
     *,
@@ -99,8 +111,6 @@ def against_candidate(
     3 - 2   -1.9200  -inf  -1.3674  1.6e-10
     """
     level, sign = read_level(confidence, alpha), direction(best)
-    choice("bound", bound, ("chebyshev", "bonferroni", "slepian", "exact"))
-    choice("variances", variances, ("pooled", "welch", None))
     if sigma is not None and variances is not None:
         raise DomainError("give sigma if the variances are known, or variances if not; got both")
     layout: dict[str, Any] = {"group": group, "value": value}

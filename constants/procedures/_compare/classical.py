@@ -10,10 +10,9 @@ import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.level import Level
-from ..._core.parameters import choice
+from ..._core.parameters import Choice
 from ..._core.types import Floats
 from .._data.frames import is_grouped
-from .._data.hints import hinted
 from .._data.inputs import as_floats, read_level
 from .._data.model import Model, SamplesOrMeans, read_model
 from .._data.observations import read_observations
@@ -26,6 +25,7 @@ from .._data.samples import (
     read_groups,
     summarise,
 )
+from .._declare import Takes, comparison
 from .._report.results import Differences, Intervals
 from .._student import t_point, t_tail
 from .comparisons import WELCH, Alternative, Comparisons, sides_of
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-@hinted
+@comparison(takes=Takes.ONE_GROUP)
 def one_sample_t(
     sample: ArrayLike | Samples,
     *,
@@ -83,7 +83,7 @@ def one_sample_t(
     return student("One-sample t", mean_of(one, alternative), read_level(confidence, alpha))
 
 
-@hinted
+@comparison()
 def pooled_t(
     samples: SamplesOrMeans,
     *,
@@ -136,7 +136,7 @@ def pooled_t(
     return student("Pooled t", difference, read_level(confidence, alpha))
 
 
-@hinted
+@comparison(Choice("df", "Whose formula gives the degrees of freedom.", ("welch", "goldsman")))
 def welch_t(
     samples: Samples,
     *,
@@ -187,14 +187,14 @@ def welch_t(
     """
     groups = read_groups(samples, nan_policy, group=group, value=value, exactly=2)
     stderr, freedom = map(float, groups.welch(0, 1))
-    if choice("df", df, ("welch", "goldsman")) == "goldsman" and stderr:
+    if df == "goldsman" and stderr:
         plus_two = 1 / ((groups.stderrs() / stderr) ** 4 / (groups.sizes + 1)).sum()
         freedom = math.floor(plus_two * (1 + 1e-12)) - 2  # rounding must not cost a whole df
     difference = _difference(groups, stderr, freedom, alternative)
     return student("Welch's t", difference.doubting(WELCH), read_level(confidence, alpha))
 
 
-@hinted
+@comparison(takes=Takes.PAIRS)
 def paired_t(
     samples: RawSamples,
     *,

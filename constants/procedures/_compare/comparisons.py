@@ -13,7 +13,6 @@ import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.level import Level
-from ..._core.parameters import choice
 from ..._core.types import Flags, Floats, Integers
 from ..._core.warn import warn
 from .._data.inputs import Labels
@@ -31,8 +30,7 @@ WELCH = "Welch's df are approximate"
 
 def sides_of(alternative: Alternative) -> int:
     """Return the number of sides of an alternative."""
-    options = ("two-sided", "greater", "less")
-    return 2 if choice("alternative", alternative, options) == "two-sided" else 1
+    return 2 if alternative == "two-sided" else 1
 
 
 def all_pairs(labels: Labels) -> tuple[Labels, Integers, Integers]:
@@ -67,7 +65,8 @@ def warn_of_undefined(labels: Labels, defined: Flags, outcome: str) -> None:
 class Comparisons(NamedTuple):
     """Estimates with their standard errors, waiting for an adjustment.
 
-    One whose standard error is zero gets NaN, and leaves the others as they are.
+    One whose standard error is zero gets NaN, and leaves the others as they are. For a single step,
+    the arrays may have a last axis of many families, in which every comparison is defined.
     """
 
     labels: Labels
@@ -96,11 +95,16 @@ class Comparisons(NamedTuple):
 
     def single_step(self, procedure: str, level: Level, largest: Largest) -> Intervals:
         """Return intervals and adjusted p-values from the distribution of the largest statistic."""
-        defined = self.defined()
-        df = self.df[defined] if isinstance(self.df, np.ndarray) else self.df
-        pvalue = _spread(largest.tail(self.statistic()[defined], df), defined)
-        point = largest.point(df, level)
-        critical = _spread(point, defined) if np.ndim(point) else point
+        if (defined := self.defined()).all():
+            pvalue, critical = (
+                largest.tail(self.statistic(), self.df),
+                largest.point(self.df, level),
+            )
+        else:
+            df = self.df[defined] if isinstance(self.df, np.ndarray) else self.df
+            pvalue = _spread(largest.tail(self.statistic()[defined], df), defined)
+            point = largest.point(df, level)
+            critical = _spread(point, defined) if np.ndim(point) else point
         return self.intervals(procedure, level, critical, pvalue)
 
     def step_down(
@@ -165,7 +169,7 @@ class Comparisons(NamedTuple):
             "labels": self.labels,
             "estimate": self.estimate,
             "stderr": self.stderr,
-            "df": np.full(len(self.labels), self.df),
+            "df": np.full(self.estimate.shape, self.df),
             "confidence": level.confidence,
             **self.context.fields(self.quantity),
             **self.fields,

@@ -9,13 +9,14 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from ..._core.errors import LimitError
-from ..._core.parameters import choice
+from ..._core.parameters import Choice, choice
 from ..._core.types import Floats, Integers
 from ..._core.warn import warn
-from .._data.hints import hinted
 from .._data.inputs import MAX_PAIRED, Labels, read_level
 from .._data.model import Model, SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
+from .._declare import comparison
+from .._options import WeightRows
 from .._report.results import Intervals, Stepwise
 from .comparisons import Alternative, Comparisons, pairs_of, sides_of
 from .largest import Largest, differences, of_deviations, of_pairs, of_rows
@@ -25,6 +26,7 @@ from .weights import Weights, read_weights, sum_to_zero
 MAX_CONTRASTS = 1000
 # Each step is an integral of its own. So many take under a minute.
 MAX_STEPS = 105
+_NAMED = ("pairs", "consecutive", "average")
 
 
 @overload
@@ -35,7 +37,15 @@ def contrasts(
 def contrasts(
     samples: SamplesOrMeans, weights: Weights, *, step: Literal["down"], **options: Any
 ) -> Stepwise: ...
-@hinted  # type: ignore[misc]  # the overloads leave the options to this signature
+@comparison(  # type: ignore[misc]  # the overloads leave the options to this signature
+    WeightRows(
+        "weights",
+        "All pairs, each mean minus the next, each minus the average, or weights of your own.",
+        _NAMED,
+    ),
+    Choice("step", "Tests in steps reject more, and give no intervals.", ("single", "down")),
+    uses_order=True,
+)
 def contrasts(
     samples: SamplesOrMeans,
     weights: Literal["pairs", "consecutive", "average"] | Weights,
@@ -103,11 +113,10 @@ def contrasts(
     more    4.7500   0.0668  9.4332  0.0471
     """
     level, sides = read_level(confidence, alpha), sides_of(alternative)
-    choice("step", step, ("single", "down"))
     model = read_model(samples, nan_policy, group=group, value=value, block=block, most=MAX_PAIRED)
     name = weights if isinstance(weights, str) else None
     if name is not None:
-        choice("weights", name, ("pairs", "consecutive", "average"))
+        choice("weights", name, _NAMED)
     if name == "pairs" and step == "single" and model.is_balanced:  # it needs no matrix
         family = pairs_of(model)._replace(alternative=alternative)
         return family.single_step("Contrasts", level, of_pairs(model.k, sides))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._data.hints import hinted
 from .._data.inputs import read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
+from .._declare import comparison
 from .._report.results import Deviations, Intervals
 from .comparisons import Comparisons
 from .largest import of_deviations, of_rows
@@ -16,7 +16,7 @@ from .largest import of_deviations, of_rows
 MAX_DEVIATIONS = 1000
 
 
-@hinted
+@comparison()
 def anom(
     samples: SamplesOrMeans,
     *,

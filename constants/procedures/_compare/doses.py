@@ -9,12 +9,12 @@ from typing import Literal
 import numpy as np
 
 from ... import tail
-from ..._core.parameters import choice
+from ..._core.parameters import Choice
 from ..._core.warn import warn
-from .._data.hints import hinted
 from .._data.inputs import Labels, read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
+from .._declare import comparison
 from .._report.display import text
 from .._report.labels import legible
 from .._report.results import Stepwise
@@ -25,7 +25,10 @@ from .weights import amounts_in
 MAX_DOSES = 1000
 
 
-@hinted
+@comparison(
+    Choice("alternative", "Whether the mean rises with the dose, or falls.", ("greater", "less")),
+    uses_order=True,
+)
 def williams(
     samples: SamplesOrMeans,
     *,
@@ -94,7 +97,7 @@ def williams(
     from scipy.optimize import isotonic_regression
 
     level = read_level(confidence, alpha)
-    rises = choice("alternative", alternative, ("greater", "less")) == "greater"
+    rises = alternative == "greater"
     model = read_model(
         samples, nan_policy, group=group, value=value, block=block, most=MAX_DOSES + 1
     )

@@ -13,7 +13,6 @@ from ..._core.errors import DomainError
 from ..._core.parameters import real_array
 from ..._core.types import Floats
 from .._data.frames import labelled_matrix
-from .._data.hints import hinted
 from .._data.inputs import (
     MAX_PAIRED,
     Best,
@@ -25,6 +24,8 @@ from .._data.inputs import (
     scale,
 )
 from .._data.samples import PerGroup, require_groups
+from .._declare import Takes, comparison
+from .._options import Numbers
 from .._report.context import NO_CONTEXT, Context
 from .._report.results import BestIntervals
 from .comparisons import all_pairs, warn_of_undefined
@@ -33,7 +34,11 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-@hinted
+@comparison(
+    Numbers("whiskers", "One length, or a matrix whose row i is for group i as the best."),
+    takes=Takes.ESTIMATES,
+    uses_order=True,
+)
 def hsu(
     estimates: PerGroup,
     whiskers: ArrayLike,

@@ -15,7 +15,6 @@ from ..._core.level import Level
 from ..._core.parameters import P, show
 from ..._core.types import Floats
 from .._data.estimators import Estimates, means_of
-from .._data.hints import hinted
 from .._data.inputs import (
     MAX_PAIRED,
     Best,
@@ -26,6 +25,8 @@ from .._data.inputs import (
     read_selection_level,
 )
 from .._data.samples import Columns, NanPolicy, Samples, read_groups, require_groups
+from .._declare import comparison
+from .._options import WeightRows
 from .._report.context import Context
 from .._report.results import BestIntervals, Intervals
 from .comparisons import Comparisons, all_pairs
@@ -36,7 +37,7 @@ from .weights import Weights, read_weights, sum_to_zero
 _ASYMPTOTIC = Context().doubting("the level is asymptotic")
 
 
-@hinted
+@comparison()
 def large_sample_mcb(
     estimates: Estimates | Samples,
     *,
@@ -101,7 +102,7 @@ def large_sample_mcb(
     )
 
 
-@hinted
+@comparison()
 def large_sample_pairs(
     estimates: Estimates | Samples,
     *,
@@ -165,7 +166,9 @@ def large_sample_pairs(
     return pairs.single_step("Large-sample pairs", level, of_pairs(k))
 
 
-@hinted
+@comparison(
+    WeightRows("contrasts", "The coefficients of each contrast, which sum to 0."), uses_order=True
+)
 def large_sample_contrasts(
     estimates: Estimates | Samples,
     contrasts: Weights,
@@ -228,7 +231,7 @@ def large_sample_contrasts(
     )
 
 
-@hinted
+@comparison(WeightRows("combinations", "The coefficients of each combination."), P, uses_order=True)
 def large_sample_combinations(
     estimates: Estimates | Samples,
     combinations: Weights,
@@ -278,11 +281,7 @@ def large_sample_combinations(
     first    1.0000  0.8806  1.1194
     total    3.7000  3.1730  4.2270
     """
-    level, given, p = (
-        read_level(confidence, alpha),
-        _read(estimates, nan_policy, group, value),
-        P.scalar(p),
-    )
+    level, given = read_level(confidence, alpha), _read(estimates, nan_policy, group, value)
     names, rows = read_weights("combinations", combinations, given.labels)
     terms = rows * given.stderr
     linear = _linear("linear combinations", names, rows @ given.estimates, terms)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any, Literal, overload
 
 import numpy as np
 
 from ..._core.errors import DomainError, LimitError
-from ..._core.parameters import MAX_GROUPS, choice
+from ..._core.level import Level
+from ..._core.parameters import MAX_GROUPS, Choice
 from ..._core.types import Floats, Integers
-from .._data.hints import hinted
 from .._data.inputs import position, read_level
 from .._data.model import ROUNDING, Model, SamplesOrMeans, is_modelled, read_model
 from .._data.samples import Columns, Groups, NanPolicy, read_groups
+from .._declare import comparison
 from .._report.display import text
 from .._report.labels import legible
 from .._report.results import Intervals, Stepwise
@@ -27,6 +28,11 @@ MAX_WELCH, MAX_STEP_DOWN = 100, 300
 _SIZE_RATIO = 3e7
 
 
+def _in_bulk(groups: Groups, options: Mapping[str, Any]) -> Any:
+    is_usual = options.get("step", "single") == "single" and options.get("variances") != "welch"
+    return groups.can_be_pooled() & is_usual
+
+
 @overload
 def dunnett(
     samples: SamplesOrMeans, *, step: Literal["single"] = ..., **options: Any
@@ -35,7 +41,13 @@ def dunnett(
 def dunnett(
     samples: SamplesOrMeans, *, step: Literal["down", "up"], **options: Any
 ) -> Stepwise: ...
-@hinted  # type: ignore[misc]  # the overloads leave the options to this signature
+@comparison(  # type: ignore[misc]  # the overloads leave the options to this signature
+    Choice(
+        "variances", '"welch" lets the variances differ, at a nominal level.', ("pooled", "welch")
+    ),
+    Choice("step", "Tests in steps reject more, and give no intervals.", ("single", "down", "up")),
+    in_bulk=_in_bulk,
+)
 def dunnett(
     samples: SamplesOrMeans,
     *,
@@ -109,9 +121,8 @@ def dunnett(
     high    5.7500   2.1987   inf  0.0064
     """
     level, sides = read_level(confidence, alpha), sides_of(alternative)
-    is_welch = choice("variances", variances, ("pooled", "welch")) == "welch"
-    limits = {"single": MAX_GROUPS, "down": MAX_STEP_DOWN + 1, "up": MAX_STEP_UP + 1}
-    most = limits[choice("step", step, tuple(limits))]
+    is_welch = variances == "welch"
+    most = {"single": MAX_GROUPS, "down": MAX_STEP_DOWN + 1, "up": MAX_STEP_UP + 1}[step]
     source: Model | Groups
     if not is_welch:
         source = read_model(samples, nan_policy, group=group, value=value, block=block, most=most)
@@ -126,6 +137,8 @@ def dunnett(
     def among(members: Any) -> Largest:
         if isinstance(source, Groups):
             return against_one_by_welch(source, one, rest[members], sides)
+        if source.means.ndim > 1:
+            return _of_many_families(source, one, rest, sides)
         return against_one(source, one, rest[members], sides)
 
     if step == "single":
@@ -170,6 +183,29 @@ def with_control(
 def against_one_by_welch(groups: Groups, one: int, rest: Integers, sides: int) -> Largest:
     """Return Dunnett's distribution for the loadings that the estimated variances give."""
     return of_sizes(np.append(1, _relative_sizes(groups, one, rest)), sides)
+
+
+def _of_many_families(model: Model, one: int, rest: Integers, sides: int) -> Largest:
+    """Return Dunnett's distribution for each family. Those with the same sizes share theirs."""
+    assert model.sizes is not None
+    sizes = np.vstack([model.sizes[one], np.sort(model.sizes[rest], axis=0)])
+    order = np.lexsort(sizes)
+    alike = np.split(order, np.flatnonzero(np.diff(sizes[:, order]).any(axis=0)) + 1)
+    parts = [(own, of_sizes(sizes[:, own[0]], sides)) for own in alike]
+
+    def point(df: Floats, level: Level) -> Floats:
+        points = np.empty(len(df))
+        for own, largest in parts:
+            points[own] = largest.point(df[own[0]], level)
+        return points
+
+    def tail(statistics: Floats, df: Floats) -> Floats:
+        tails = np.empty(statistics.shape)
+        for own, largest in parts:
+            tails[:, own] = largest.tail(statistics[:, own], df[own[0]])
+        return tails
+
+    return Largest(point, tail)
 
 
 def _relative_sizes(groups: Groups, one: int, rest: Integers) -> Floats:

@@ -11,12 +11,12 @@ import numpy as np
 from ... import equicoordinate, gupta, matejcik_nelson, slepian
 from ..._core.errors import DomainError, LimitError
 from ..._core.level import Level
-from ..._core.parameters import choice, show
+from ..._core.parameters import Choice, show
 from ..._core.types import Floats
-from .._data.hints import hinted
 from .._data.inputs import MAX_PAIRED, Best, direction, keyword, limit_groups, read_selection_level
 from .._data.model import Model, SamplesOrMeans, is_modelled, read_model
 from .._data.samples import Columns, Groups, NanPolicy, read_groups
+from .._declare import comparison
 from .._report.results import BestIntervals
 from .comparisons import WELCH
 from .hsu import unbounded_if_constant, with_the_best
@@ -31,7 +31,13 @@ MAX_CORRELATED = 60
 _Whiskers: TypeAlias = tuple[Any, Any]
 
 
-@hinted
+@comparison(
+    Choice(
+        "whiskers",
+        '"ST" is for one variance. For unequal variances, "T3" is recommended.',
+        ("ST", "B", "T2", "T3", "MN"),
+    )
+)
 def mcb(
     samples: SamplesOrMeans,
     *,
@@ -110,7 +116,7 @@ def mcb(
     """
     sign = direction(best)
     source: Model | Groups
-    if choice("whiskers", whiskers, ("ST", *_RULES)) == "ST":
+    if whiskers == "ST":
         source = read_model(samples, nan_policy, group=group, value=value, block=block)
     elif is_modelled(samples, block):
         raise DomainError(f'blocks and Means take whiskers="ST"; got {whiskers!r}')
@@ -135,7 +141,7 @@ def mcb(
     )
 
 
-@hinted
+@comparison()
 def gupta_subset(
     samples: SamplesOrMeans,
     *,

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 from ... import max_modulus, tail
 from ..._core.level import Level
-from .._data.hints import hinted
 from .._data.inputs import MAX_PAIRED, keyword, read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy, Samples, read_groups
+from .._declare import comparison
 from .._report.results import Intervals
 from .comparisons import Comparisons, pairs_of
 from .largest import Largest, of_pairs
 
 
-@hinted
+@comparison(in_bulk=lambda groups, _: groups.can_be_pooled())
 def tukey_kramer(
     samples: SamplesOrMeans,
     *,
@@ -83,7 +83,7 @@ def tukey_kramer(
     return _by_range("Tukey-Kramer", pairs, model.k, level)
 
 
-@hinted
+@comparison(in_bulk=lambda groups, _: groups.have_own_variances())
 def games_howell(
     samples: Samples,
     *,
@@ -136,7 +136,7 @@ def games_howell(
     return _by_range("Games-Howell", pairs_of(groups), groups.k, level)
 
 
-@hinted
+@comparison(in_bulk=lambda groups, _: groups.have_own_variances())
 def dunnett_t3(
     samples: Samples,
     *,

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from ... import tail
-from ..._core.parameters import choice
+from ..._core.parameters import Choice
 from ..._core.types import Floats, Integers
-from .._data.hints import hinted
 from .._data.inputs import MAX_PAIRED, read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
+from .._declare import comparison
 from .._report.results import Stepwise
 from .comparisons import pairs_of
 
@@ -24,7 +24,7 @@ _NAMES = {"regwq": "REGWQ", "snk": "Student-Newman-Keuls", "duncan": "Duncan"}
 _NEARLY_SURE = 0.999
 
 
-@hinted
+@comparison(Choice("method", "Only REGWQ holds the familywise error rate.", tuple(_NAMES)))
 def multiple_range(
     samples: SamplesOrMeans,
     *,
@@ -87,7 +87,7 @@ def multiple_range(
     >>> multiple_range(samples, method="regwq").letters()
     {'b': 'a', 'c': 'b', 'a': 'b'}
     """
-    level, name = read_level(confidence, alpha), _NAMES[choice("method", method, tuple(_NAMES))]
+    level, name = read_level(confidence, alpha), _NAMES[method]
     most = MAX_DUNCAN if method == "duncan" else MAX_PAIRED
     model = read_model(samples, nan_policy, group=group, value=value, block=block, most=most)
     pairs, k = pairs_of(model), model.k

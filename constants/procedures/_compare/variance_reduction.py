@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._core.errors import DomainError
-from .._data.hints import hinted
 from .._data.inputs import as_floats, location, per_group, read_level
 from .._data.samples import (
     Columns,
@@ -20,6 +19,8 @@ from .._data.samples import (
     require_size,
     summarise,
 )
+from .._declare import Takes, comparison
+from .._options import NumbersByGroup
 from .._report.results import Intervals
 from .classical import lone, mean_of, student
 
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-@hinted
+@comparison(takes=Takes.PAIRS)
 def antithetic(
     samples: RawSamples,
     *,
@@ -79,7 +80,9 @@ def antithetic(
     return student("Antithetic pairs", mean, read_level(confidence, alpha))
 
 
-@hinted
+@comparison(
+    NumbersByGroup("control_means", "The true means of the controls."), takes=Takes.CONTROLS
+)
 def control_variate(
     values: ArrayLike,
     controls: ArrayLike | RawSamples,

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from .._declare import with_hints
 from .estimators import Estimates
-from .hints import hinted
 from .inputs import count
 from .observations import require_size
 from .samples import Columns, NanPolicy, RawSamples, read_columns
 
 
-@hinted
+@with_hints
 def estimate_batch_means(
     samples: RawSamples,
     *,

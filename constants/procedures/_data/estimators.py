@@ -15,8 +15,8 @@ from ..._core.errors import DomainError
 from ..._core.level import exact
 from ..._core.parameters import Parameter, Probability, choice, show
 from ..._core.types import Floats
+from .._declare import with_hints
 from .._report.display import Tabular
-from .hints import hinted
 from .inputs import LARGEST, Labels, as_floats, labelled, location, per_group, scale
 from .samples import (
     Columns,
@@ -100,7 +100,7 @@ class Estimates(Tabular):
         return {"estimate": self.estimates, "stderr": self.stderr, "size": self.sizes}
 
 
-@hinted
+@with_hints
 def estimate_means(
     samples: Samples,
     *,
@@ -139,7 +139,7 @@ def means_of(groups: Groups) -> Estimates:
     )
 
 
-@hinted
+@with_hints
 def estimate_function(
     samples: RawSamples,
     function: Callable[[Floats], Any],
@@ -203,7 +203,7 @@ def estimate_function(
     )
 
 
-@hinted
+@with_hints
 def estimate_quantiles(
     samples: RawSamples,
     p: float,
@@ -251,7 +251,7 @@ def estimate_quantiles(
     return _each(estimator, *read_columns(samples, nan_policy, group=group, value=value))
 
 
-@hinted
+@with_hints
 def estimate_regenerative(
     cycles: RawSamples,
     *,

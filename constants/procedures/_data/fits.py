@@ -107,7 +107,7 @@ def marginal_means(fit: Any, factor: str | list[str], *, df: float | None = None
             "freedom, so its p-values are too small. Pass df= to marginal_means: for a factor "
             "that varies only between clusters, the clusters minus the levels"
         )
-    context = scale_of(fit.model, facts.link, formula.frame)._replace(factor=", ".join(named))
+    context = scale_of(fit.model, facts.link, formula.frame)._replace(factors=tuple(named))
     df = own_df if given_df is None else given_df
     if facts.kind != "least squares":
         context = context.doubting(f"the level after a {facts.name} fit holds in large samples")

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import re
 import reprlib
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..._core.errors import DomainError
-from ..._core.types import Integers
+from ..._core.types import Floats, Integers
 from .._report.context import NO_CONTEXT, Context
 from .factors import Factor, crossed, factor_of, rows_by_level
-from .inputs import Labels, aligned, as_floats, bounded, read_labels
+from .inputs import Labels, aligned, as_floats, read_labels
 
 # The name of a column, or a list of names.
 Columns: TypeAlias = "Hashable | list[Hashable]"
-
-
-# What pyarrow calls a level of pandas' index that has no name.
-_UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
 class Split(NamedTuple):
@@ -48,22 +43,31 @@ def frame_columns(frame: Any) -> dict[Hashable, Any] | None:
 
     A stored index is not among them.
     """
-    columns = _all_columns(frame)
-    index = _index_columns(frame, columns) if columns else []
-    return columns and {name: column for name, column in columns.items() if name not in index}
+    if (opened := _opened(frame)) is None:
+        return None
+    index = _index_columns(frame, opened.names)
+    return {name: opened.column(name) for name in opened.names if name not in index}
 
 
-def _all_columns(frame: Any) -> dict[Hashable, Any] | None:
+class _Opened(NamedTuple):
+    """The names of a frame's columns, the way to fetch one, and the frame once it is collected."""
+
+    names: Labels
+    column: Callable[[Any], Any]
+    frame: Any
+
+
+def _opened(frame: Any) -> _Opened | None:
     if isinstance(frame, np.ndarray):
-        return {name: frame[name] for name in frame.dtype.names} if frame.dtype.names else None
+        return _Opened(frame.dtype.names, frame.__getitem__, frame) if frame.dtype.names else None
     if isinstance(frame, Mapping | Sequence):
         return None
     if is_pandas(frame):
         if frame.ndim != 2:
             return None
-        items = bounded(frame.items())
-        names = read_labels("samples", [name for name, _ in items])
-        return {name: column for name, (_, column) in zip(names, items, strict=True)}
+        names = read_labels("samples", frame.columns.tolist())
+        places = {name: i for i, name in enumerate(names)}
+        return _Opened(names, lambda name: frame.iloc[:, places[name]], frame)
     import narwhals
 
     try:
@@ -74,7 +78,8 @@ def _all_columns(frame: Any) -> dict[Hashable, Any] | None:
         table = table.collect()
     if not isinstance(table, narwhals.DataFrame):
         return None
-    return {name: table.get_column(name).to_native() for name in table.columns}
+    column = table.get_column
+    return _Opened(tuple(table.columns), lambda name: column(name).to_native(), table.to_native())
 
 
 def labelled_matrix(name: str, matrix: Any, labels: Labels) -> Any:
@@ -94,29 +99,28 @@ def split_long(
     samples: Any, group: Columns, value: Columns, block: Columns, omit: bool, vectors: bool
 ) -> Split:
     """Split a frame that has a row for each observation. Without `group`, it is one group."""
-    table = _Table(samples)
-    named = [name for names in (group, block) for name in _listed(names)]
+    table = Frame(samples)
+    named = [name for names in (group, block) for name in as_list(names)]
     groups = None if group is None else table.factor("group", group, omit)
     blocks = None if block is None else table.factor("block", block, omit)
     if value is None:
-        rest = [name for name in table.columns if name not in named]
+        rest = [name for name in table.names if name not in named]
         if len(rest) != 1:
             raise DomainError(
                 f"value= must name the column of observations, one of {reprlib.repr(rest)}"
             )
         value = rest[0]
-    named += _listed(value)
+    named += as_list(value)
     if twice := [name for name in named if named.count(name) > 1]:
         raise DomainError(f"group, value and block must name different columns; got {twice[0]!r}")
-    if len(_listed(value)) != 1 and not (vectors and value):
+    if len(as_list(value)) != 1 and not (vectors and value):
         raise DomainError(f"value must name one column; got {reprlib.repr(value)}")
-    columns = [table.numbers(name) for name in _listed(value)]
-    values = np.column_stack(columns) if vectors else columns[0]
+    values = table.matrix(as_list(value)) if vectors else table.numbers(as_list(value)[0])
     if groups is None:
-        groups = Factor((_listed(value)[0],), np.zeros(len(values), dtype=np.int64))
+        groups = Factor((as_list(value)[0],), np.zeros(len(values), dtype=np.int64))
     codes = groups.codes if blocks is None else np.where(blocks.codes < 0, -1, groups.codes)
     members = rows_by_level(codes, len(groups.labels))
-    context = Context(response=_joined(value), factor=_joined(group))
+    context = Context(response=_joined(value), factors=tuple(map(str, as_list(group))))
     split = Split(groups.labels, [values[own] for own in members], context=context)
     if blocks is None:
         return split
@@ -125,9 +129,9 @@ def split_long(
 
 def split_wide(samples: Any, block: Columns, omit: bool) -> Split:
     """Split a frame that has a column for each group, and one that names each row's block."""
-    table = _Table(samples)
+    table = Frame(samples)
     blocks = table.factor("block", block, omit)
-    labels = tuple(name for name in table.columns if name not in _listed(block))
+    labels = tuple(name for name in table.names if name not in as_list(block))
     known = blocks.codes >= 0
     groups = [table.numbers(name, wide=True)[known] for name in labels]
     return Split(labels, groups, [blocks.codes[known]] * len(labels), blocks.labels)
@@ -136,7 +140,7 @@ def split_wide(samples: Any, block: Columns, omit: bool) -> Split:
 def split_grouped(grouped: Any, value: Columns, vectors: bool) -> Split:
     """Split what pandas' groupby returns, with its groups in the order that a long frame gives."""
     if value is not None:
-        if grouped.obj.ndim == 1 or any(name not in grouped.obj for name in _listed(value)):
+        if grouped.obj.ndim == 1 or any(name not in grouped.obj for name in as_list(value)):
             raise DomainError(f"value must name a column of the grouped frame; got {value!r}")
         grouped = grouped[value]
     # Each label comes with its own rows: pandas 2 may list them in another order elsewhere.
@@ -158,7 +162,9 @@ def split_grouped(grouped: Any, value: Columns, vectors: bool) -> Split:
     if codes.min(initial=0) < 0:
         raise DomainError("a group's label is missing; group with dropna=True to leave it out")
     response = getattr(keyed[0][1], "name", None) if keyed and not vectors else None
-    context = Context(response=_joined(response), factor=_joined(list(sizes.index.names)))
+    context = Context(
+        response=_joined(response), factors=tuple(str(name) for name in levels if name != 0)
+    )
     return Split(labels, [keyed[i][1] for i in np.argsort(codes)], context=context)
 
 
@@ -177,37 +183,42 @@ def group_hint(name: Hashable) -> str:
     )
 
 
-class _Table:
-    """The columns of a frame, or of a mapping from name to column."""
+class Frame:
+    """The columns of a frame, or of a mapping from name to column. `names` omits a stored index."""
 
     def __init__(self, samples: Any) -> None:
-        columns = dict(samples) if isinstance(samples, Mapping) else _all_columns(samples)
-        if columns is None:
+        if isinstance(samples, Mapping):
+            _require_aligned(samples)
+            self._opened = _Opened(tuple(samples), samples.__getitem__, samples)
+        elif opened := _opened(samples):
+            self._opened = opened
+        else:
             raise DomainError(
-                "group=, value= and block= name columns, so samples must be a data frame or a "
+                "group=, value=, block= and by= name columns, so samples must be a data frame or a "
                 f"mapping of columns; got a {type(samples).__name__}"
             )
-        lengths = {name: len(c) if hasattr(c, "__len__") else None for name, c in columns.items()}
-        if len(set(lengths.values())) > 1 or None in lengths.values():
-            raise DomainError(f"columns must be lists of one length; got {reprlib.repr(lengths)}")
-        indexes = [column.index for column in columns.values() if is_pandas(column)]
-        if not all(index.equals(indexes[0]) for index in indexes):
-            raise DomainError("the columns are Series with different indexes; join them in a frame")
-        self._stored_index = {name: columns.pop(name) for name in _index_columns(samples, columns)}
-        self.columns = columns
+        self._known, index = set(self._opened.names), _index_columns(samples, self._opened.names)
+        self.names = [name for name in self._opened.names if name not in index]
         self._index = samples.index if is_pandas(samples) else None
 
     def column(self, argument: str, name: Any) -> Any:
-        if isinstance(name, Hashable) and name in self.columns:
-            return self.columns[name]
-        if isinstance(name, str) and name in self._stored_index:
-            return self._stored_index[name]
+        if isinstance(name, Hashable) and name in self._known:
+            return self._opened.column(name)
         if isinstance(name, str) and self._index is not None and name in self._index.names:
             return self._index.get_level_values(name).to_series()
         raise DomainError(
-            f"{argument} must name one of the columns {reprlib.repr(list(self.columns))}; "
+            f"{argument} must name one of the columns {reprlib.repr(self.names)}; "
             f"got {reprlib.repr(name)}"
         )
+
+    def matrix(self, names: list[Any]) -> Floats:
+        """Return these columns side by side. Plain numbers come in one piece, however many."""
+        frame, library = self._opened.frame, type(self._opened.frame).__module__.partition(".")[0]
+        if library in ("pandas", "polars") and self._known.issuperset(names):
+            part = frame.loc[:, names] if library == "pandas" else frame[names]
+            if all(_is_plain_number(kind) for kind in {*part.dtypes}):
+                return np.asarray(part.to_numpy(), dtype=float)
+        return np.array([self.numbers(name) for name in names]).T
 
     def numbers(self, name: Hashable, wide: bool = False) -> Any:
         column = self.column("value", name)
@@ -218,10 +229,10 @@ class _Table:
         return numbers
 
     def factor(self, argument: str, names: Columns, omit: bool) -> Factor:
-        factors = [factor_of(self.column(argument, x), None, argument) for x in _listed(names)]
+        factors = [factor_of(self.column(argument, x), None, argument) for x in as_list(names)]
         if not factors:
             raise DomainError(f"{argument} must name at least one column; got []")
-        for name, factor in zip(_listed(names), factors, strict=True):
+        for name, factor in zip(as_list(names), factors, strict=True):
             if not omit and factor.codes.min(initial=0) < 0:
                 raise DomainError(
                     f"column {name!r} has no label at position {factor.codes.argmin()}; "
@@ -230,11 +241,27 @@ class _Table:
         return crossed(factors)
 
 
+def _require_aligned(columns: Mapping[Any, Any]) -> None:
+    lengths = {name: len(c) if hasattr(c, "__len__") else None for name, c in columns.items()}
+    if len(set(lengths.values())) > 1 or None in lengths.values():
+        raise DomainError(f"columns must be lists of one length; got {reprlib.repr(lengths)}")
+    indexes = [column.index for column in columns.values() if is_pandas(column)]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise DomainError("the columns are Series with different indexes; join them in a frame")
+
+
+def _is_plain_number(kind: Any) -> bool:
+    """Say whether a type of pandas or polars converts to NumPy's floats with its gaps as NaN."""
+    if isinstance(kind, np.dtype):
+        return kind.kind in "biuf"
+    return hasattr(kind, "is_float") and bool(kind.is_float() or kind.is_integer())
+
+
 def _joined(names: Columns) -> str:
-    return ", ".join(str(name) for name in _listed(names) if name is not None)
+    return ", ".join(str(name) for name in as_list(names) if name is not None)
 
 
-def _listed(names: Columns) -> list[Any]:
+def as_list(names: Columns) -> list[Any]:
     return names if isinstance(names, list) else [] if names is None else [names]
 
 
@@ -243,4 +270,4 @@ def _index_columns(frame: Any, names: Iterable[Any]) -> list[Any]:
     is_arrow = type(frame).__module__.startswith("pyarrow")
     stored = (is_arrow and frame.schema.pandas_metadata) or {}
     listed = stored.get("index_columns", [])
-    return [name for name in names if name in listed or _UNNAMED_INDEX.fullmatch(str(name))]
+    return [name for name in names if name in listed or str(name).startswith("__index_level_")]

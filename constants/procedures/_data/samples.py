@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -11,8 +10,7 @@ import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.parameters import MAX_GROUPS, choice
-from ..._core.progress import pulsing
-from ..._core.types import Floats
+from ..._core.types import Flags, Floats, Integers
 from .._report.context import NO_CONTEXT, Context
 from .._report.display import Tabular
 from .frames import Columns as Columns
@@ -96,10 +94,13 @@ class Summary(Tabular):
 
 
 class Groups(NamedTuple):
-    """Checked statistics. Means count from `origin`, so an offset costs differences no digits."""
+    """Checked statistics. Means count from `origin`, so an offset costs differences no digits.
+
+    The first axis of each array is the groups'. A second one, if any, holds many families.
+    """
 
     labels: Labels
-    origin: float
+    origin: Any
     means: Floats
     sds: Floats
     sizes: Floats
@@ -110,15 +111,28 @@ class Groups(NamedTuple):
     def k(self) -> int:
         return len(self.labels)
 
-    def pooled(self) -> tuple[float, float]:
+    def among(self, families: Flags) -> Groups:
+        """Return these of many families."""
+        arrays = ("origin", "means", "sds", "sizes")
+        return self._replace(**{name: getattr(self, name)[..., families] for name in arrays})
+
+    def can_be_pooled(self) -> Flags:
+        """Say which families have every group, and a pooled variance that is not zero."""
+        return np.asarray((self.sizes.min(axis=0) >= 1) & (self.sds.max(axis=0) > 0))
+
+    def have_own_variances(self) -> Flags:
+        """Say in which families every pair has a standard error of its own."""
+        return np.asarray((self.sizes.min(axis=0) >= 2) & ((self.sds == 0).sum(axis=0) < 2))
+
+    def pooled(self) -> tuple[Any, Any]:
         """Return the pooled standard deviation and its degrees of freedom."""
-        df = float(self.sizes.sum()) - self.k
-        if df < 1:
+        df = self.sizes.sum(axis=0) - self.k
+        if df.min() < 1:
             raise DomainError("a pooled variance needs a group of 2 observations; each has only 1")
         sd = norm(self.sds * np.sqrt((self.sizes - 1) / df))
-        if sd == 0:
+        if not np.all(sd):
             raise DomainError("the pooled variance is zero: every group's observations are equal")
-        return sd, df
+        return sd, df if df.ndim else float(df)
 
     def stderrs(self) -> Floats:
         """Return each mean's own standard error, which may be zero."""
@@ -144,8 +158,8 @@ class Groups(NamedTuple):
 
     def require_size(self, least: int) -> None:
         """Name the first group that is too small."""
-        smallest = int(self.sizes.argmin())
-        require_size(self.labels[smallest], int(self.sizes[smallest]), least)
+        smallest = np.unravel_index(self.sizes.argmin(), self.sizes.shape)
+        require_size(self.labels[smallest[0]], int(self.sizes[smallest]), least)
 
 
 def read_groups(
@@ -158,6 +172,9 @@ def read_groups(
     most: int = MAX_GROUPS,
 ) -> Groups:
     """Return the statistics of 2 to `most` independent groups, or of `exactly` so many."""
+    if isinstance(samples, Groups):  # many families, from for_each
+        require_groups(samples.k, exactly, most)
+        return samples
     if isinstance(samples, Summary) and group is None and value is None:
         choice("nan_policy", nan_policy, ("raise", "omit"))
         require_groups(len(samples.labels), exactly, most)
@@ -172,14 +189,32 @@ def read_groups(
 
 def summarise(labels: Labels, columns: list[Floats]) -> Groups:
     """Return the statistics of checked observations."""
-    origin = float(columns[0][0])
-    rows = []
-    for column in pulsing(columns):
-        offsets = column - column[0]  # exactly zero if the group is constant
-        mean = offsets.sum() / len(column)
-        sd = norm(offsets - mean) / math.sqrt(max(len(column) - 1, 1))
-        rows.append((column[0] - origin + mean, sd, len(column)))
-    return Groups(labels, origin, *np.array(rows).T)
+    lows, means, sds, sizes = run_statistics(np.concatenate(columns), [*map(len, columns)])
+    return Groups(labels, float(lows[0]), lows - lows[0] + means, sds, sizes)
+
+
+def run_statistics(values: Floats, lengths: Integers | list[int]) -> tuple[Floats, ...]:
+    """Summarise consecutive runs of rows, none of them empty, and leave out any NaN.
+
+    Return each run's least value, its mean counted from there, its standard deviation and its size.
+    """
+    starts: Any = np.cumsum(lengths) - lengths
+
+    def each_row(of_runs: Floats) -> Floats:
+        return np.repeat(of_runs, lengths, axis=0)
+
+    lows, gaps = np.fmin.reduceat(values, starts), np.isnan(values)
+    spans = np.fmax.reduceat(values, starts) - lows
+    sizes = np.add.reduceat(~gaps, starts, dtype=float)
+    offsets = values - each_row(lows)  # exactly zero if the group is constant
+    offsets[gaps] = 0
+    means = np.add.reduceat(offsets, starts) / np.maximum(sizes, 1)
+    offsets -= each_row(means)
+    offsets[gaps] = 0
+    spans[~(spans > 0)] = 1
+    offsets /= each_row(spans)  # so that no square underflows
+    squares = np.add.reduceat(np.square(offsets, out=offsets), starts)
+    return lows, means, spans * np.sqrt(squares / np.maximum(sizes - 1, 1)), sizes
 
 
 def read_columns(
@@ -190,10 +225,8 @@ def read_columns(
     return read.labels, read.columns
 
 
-def norm(values: Floats) -> float:
-    """Return the root of the sum of squares, without underflow."""
-    largest = float(np.abs(values).max())
-    if largest == 0:
-        return 0.0
-    scaled = values / largest
-    return largest * math.sqrt(scaled @ scaled)
+def norm(values: Floats) -> Any:
+    """Return the root of the sum of squares along the first axis, without underflow."""
+    largest = np.abs(values).max(axis=0)
+    root = largest * np.sqrt(np.square(values / np.where(largest, largest, 1)).sum(axis=0))
+    return root if root.ndim else float(root)

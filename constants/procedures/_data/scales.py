@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._report.context import Context
+from .._report.context import Context, logarithmic
 from .adapters import Link
 from .formulas import columns_in
 
@@ -34,13 +34,6 @@ def scale_of(model: Any, link: Link, frame: Any) -> Context:
     if link.falls:
         return context._replace(reversal=f"the {link.name} link falls as {response} rises")
     return context
-
-
-def logarithmic(response: str, base: float = math.e) -> Context:
-    """Return the context of a response whose logarithms are compared."""
-    name = "log" if base == math.e else f"log{base:g}"
-    scale = f"the {name} scale" + f" of {response}" * bool(response)
-    return Context(response, scale=scale, base=base, ratios="ratios of geometric means")
 
 
 def _transformed(code: str, fitted: Any, frame: Any) -> Context:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 from ..._core.warn import warn
@@ -11,7 +12,7 @@ class Context(NamedTuple):
     """It travels from the data, through each step of a comparison, to the result."""
 
     response: str = ""
-    factor: str = ""
+    factors: tuple[str, ...] = ()
     # Such as "the log scale of y". It is empty for the response's own scale.
     scale: str = ""
     # On a logarithmic scale: the base, and what the antilogarithm of a difference is called.
@@ -45,3 +46,10 @@ class Context(NamedTuple):
 
 
 NO_CONTEXT = Context()
+
+
+def logarithmic(response: str, base: float = math.e) -> Context:
+    """Return the context of a response whose logarithms are compared."""
+    name = "log" if base == math.e else f"log{base:g}"
+    scale = f"the {name} scale" + f" of {response}" * bool(response)
+    return Context(response, scale=scale, base=base, ratios="ratios of geometric means")

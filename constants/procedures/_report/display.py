@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -86,6 +86,14 @@ class Tabular(ABC):
         """Return the table in HTML, rounded as it prints."""
         return self._table().html()
 
+    def _described(self, context: Context) -> Self:
+        """Return the result with the names and the scale that its caller knows of."""
+        return self
+
+    def _title(self) -> str:
+        """Return what made the result, and at which level."""
+        return self._heading()
+
     @abstractmethod
     def _heading(self) -> str:
         """Return the line above the table."""
@@ -103,10 +111,13 @@ class Tabular(ABC):
     def _names(self, labels: Labels) -> list[str]:
         return distinct_names(labels)
 
+    def _row_names(self, count: int | None) -> list[str]:
+        return self._names(self.labels[:count])
+
     def _table(self, rows: int | None = None) -> LabelledTable:
-        names = self._names(self.labels[:rows])
-        cells = formatted({title: values[:rows] for title, values in self._columns().items()})
-        more = len(self.labels) - len(names)
+        names, columns = self._row_names(rows), self._columns()
+        cells = formatted({title: values[:rows] for title, values in columns.items()})
+        more = len(next(iter(columns.values()))) - len(names)
         footer = f"... and {more:,} more rows, which print() shows" if more else ""
         return LabelledTable(self._heading(), names, cells, footer)
 

@@ -124,9 +124,13 @@ class Findings(Tabular):
         if not isinstance(self, OfPairs):
             what = self.quantity.removesuffix(context.on_scale)
             what = what.replace(" less ", " over ", 1).replace("weighted sums", "weighted products")
-            quantity = f"{what}, as {quantity}"
+            quantity = "the geometric mean" if what == "the mean" else f"{what}, as {quantity}"
         ends = self._antilogarithms(self)
         return replace(self, quantity=quantity, _logarithms=self, **ends)  # type: ignore[type-var]
+
+    def _described(self, context: Context) -> Self:
+        context = context._replace(doubts=self._context.doubts)
+        return replace(self, quantity=self.quantity + context.on_scale, _context=context)  # type: ignore[type-var]
 
     def _antilogarithms(self, of: Any) -> dict[str, Any]:
         ends = {name: getattr(of, name, None) for name in ("estimate", "low", "high")}

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import font_manager, rcParams
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.textpath import text_to_path
@@ -114,6 +115,21 @@ def decision_chart(
     verdicts = [Verdict("settled", "differs from it", outside), Verdict("open", "", ~outside)]
     keys = [Patch(color=_BAND, label="decision limits"), line, *_points(ax, means, verdicts)]
     return _finish(ax, names, (title, "mean"), keys)
+
+
+def panels(drawings: Mapping[str, Callable[[Axes], Any]], title: str) -> Figure:
+    """Draw each on axes of its own, under its name, in up to three columns."""
+    across = min(len(drawings), 2 if len(drawings) <= 4 else 3)
+    down = math.ceil(len(drawings) / across)
+    figure: Figure = extra("matplotlib.pyplot", "plot").figure(layout="constrained")
+    # A panel's legend needs its height, which depends on the rows, so those are counted first.
+    rows = max(len(draw(Figure().add_subplot()).get_yticks()) for draw in drawings.values())
+    figure.set_size_inches(_DRAWING * across, 0.4 + down * (_FRAME + _ROW * rows))
+    for place, (name, draw) in enumerate(drawings.items(), 1):
+        draw(ax := figure.add_subplot(down, across, place))
+        ax.set_title(textwrap.fill(name, _LINE), fontsize="medium", **_plain(name))
+    figure.suptitle(textwrap.fill(title, _LINE * across), fontsize="medium", **_plain(title))
+    return figure
 
 
 class _Verbatim(FixedFormatter):

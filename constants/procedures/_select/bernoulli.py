@@ -6,17 +6,21 @@ import math
 from concurrent.futures import Executor
 
 from ... import bernoulli_n
-from ..._core.parameters import BERNOULLI_DELTA, THETA, flag, show
+from ..._core.parameters import BERNOULLI_DELTA, show
 from ..._core.types import Floats
 from .._data.inputs import Best, Seed, direction, keyword, read_selection_level
+from .._options import switch
 from .book import Book, Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
 from .run import Rule, Run, Systems, one_stage, read_systems
-from .selection import Selection
 from .stopping import cannot_be_passed, odds_suffice
 
 
+@selection(
+    BERNOULLI_DELTA,
+    switch("curtail", "Stop once the runner-up can at best tie. The guarantee still holds."),
+)
 def sobel_huyett(
     simulate: Simulate,
     k: Systems,
@@ -31,7 +35,7 @@ def sobel_huyett(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the best of k success probabilities from n = `constants.bernoulli_n` trials of each.
 
     The best count wins, with ties broken at random. That is correct with probability P* at least
@@ -81,17 +85,18 @@ def sobel_huyett(
     """
     run = _Trials(read_systems(k), max_observations, rng, sign=direction(best))
     level = read_selection_level(confidence, alpha, run.k)
-    n = int(bernoulli_n(run.k, delta=BERNOULLI_DELTA.scalar(delta), **keyword(level)))
+    n = int(bernoulli_n(run.k, delta=delta, **keyword(level)))
 
     def curtailed() -> Rule:
         yield from run.begin(1)
         yield from run.follow(lambda: not cannot_be_passed(run.counts(), n - run.sizes[0]))
         return run.select("Curtailed Sobel-Huyett", level, n, sequential=True)
 
-    rule = curtailed() if flag("curtail", curtail) else one_stage(run, "Sobel-Huyett", level, n)
-    return drive(run, rule, simulate, executor, observations, journal)
+    rule = curtailed() if curtail else one_stage(run, "Sobel-Huyett", level, n)
+    return Plan(run, rule)
 
 
+@selection()
 def bechhofer_kiefer_sobel(
     simulate: Simulate,
     k: Systems,
@@ -105,7 +110,7 @@ def bechhofer_kiefer_sobel(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the best of k success probabilities sequentially, by their odds.
 
     It takes one trial of each system at a time until Σ theta^-(lead) ≤ (1 - P*) / P*, summed over
@@ -140,7 +145,7 @@ def bechhofer_kiefer_sobel(
     3  0.54118    85          85
     """
     run = _Trials(read_systems(k), max_observations, rng, sign=direction(best))
-    level, theta = read_selection_level(confidence, alpha, run.k), THETA.scalar(theta)
+    level = read_selection_level(confidence, alpha, run.k)
 
     def rule() -> Rule:
         # No run is shorter than one in which the leader always succeeds and the others never do.
@@ -151,7 +156,7 @@ def bechhofer_kiefer_sobel(
         bound = level.alpha / level.confidence
         return run.select("Bechhofer-Kiefer-Sobel", level, bound, sequential=True)
 
-    return drive(run, rule(), simulate, executor, observations, journal)
+    return Plan(run, rule())
 
 
 class _Outcomes(Book):

@@ -14,13 +14,12 @@ from ..._core.parameters import show
 from ..._core.progress import pulsing
 from ..._core.types import Flags, Floats, Integers
 from .._data.inputs import MAX_PAIRED, Best, Labels, Seed, direction, location, read_selection_level
+from .._options import Numbers, number
 from .book import Book, Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
-from .rinott import DELTA
 from .run import Rule, Run, Systems, read_systems
-from .screening import ROUND_SIZE, WITHIN_DELTA
-from .selection import Selection
+from .screening import WITHIN, WITHIN_DELTA
 
 # Only so many leaders serve as rivals in a round. Fewer tests cannot harm the guarantee.
 _RIVALS = 32
@@ -29,6 +28,11 @@ _BOLDEST, _MAX_STAKES = 0.9, 12
 _BLOCK = 2**18  # numbers in a working array
 
 
+@selection(
+    WITHIN,
+    Numbers("bounds", "The lowest and the highest score that is possible."),
+    number("round_size", "The scores that each survivor gets in a round."),
+)
 def best_score(
     simulate: Simulate,
     k: Systems,
@@ -44,7 +48,7 @@ def best_score(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select a system whose mean score is within `delta` of the best, from bounded scores.
 
     That holds with probability P* for any distribution of scores, pass-or-fail ones included, and
@@ -103,7 +107,6 @@ def best_score(
     labels, sign = read_systems(k, MAX_PAIRED), direction(best)
     run = _Scores(labels, max_observations, rng, sign=sign, independent=False)
     level = read_selection_level(confidence, alpha, run.k)
-    delta, round_size = DELTA.scalar(delta), int(ROUND_SIZE.scalar(round_size))
     low, high = _read_bounds(bounds)
     if delta >= high - low:
         raise DomainError(
@@ -120,7 +123,7 @@ def best_score(
         chosen = run.select("Best Score", level, (run.k - 1) / level.alpha, among=among)
         return replace(chosen, _promise=WITHIN_DELTA)
 
-    return drive(run, rule(), simulate, executor, observations, journal)
+    return Plan(run, rule())
 
 
 def _read_bounds(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -172,10 +175,10 @@ class _Bets:
         # Against the best system, the stake that gains most at the margin delta is about delta or
         # more. Stakes a factor of two apart lose little to any between them.
         least = min(delta, _BOLDEST / 2)
-        number = min(round(math.log2(_BOLDEST / least)) + 1, _MAX_STAKES)
+        stakes = min(round(math.log2(_BOLDEST / least)) + 1, _MAX_STAKES)
         self._margins = np.array([0, delta])[:, None, None, None]
-        self._rates = np.geomspace(_BOLDEST, least, number)[:, None, None] / (1 - self._margins)
-        self._log_target = log_target + math.log(number)  # for the sum over the stakes
+        self._rates = np.geomspace(_BOLDEST, least, stakes)[:, None, None] / (1 - self._margins)
+        self._log_target = log_target + math.log(stakes)  # for the sum over the stakes
         self._against: dict[int, _Wealth] = {}
 
     def settle(self) -> Integers:

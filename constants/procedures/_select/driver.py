@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+import inspect
 import reprlib
-import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec, TypeAlias
 
 from ..._core.errors import DomainError
+from ..._core.parameters import Parameter
 from ..._core.progress import progress_line
-from .book import Observations
-from .journal import Journal, Path
+from .._declare import Takes, declare
+from .journal import Journal
 from .naming import names_of
 from .parallel import Parallel
 from .replications import Replications
@@ -26,33 +27,70 @@ if TYPE_CHECKING:
 
 Simulate: TypeAlias = "Callable[[Any, int], ArrayLike]"
 
-# Seconds before progress shows, so that a short run stays silent, and between its updates.
-_PATIENCE, _REFRESH = 1.0, 0.2
+TAKES_DRAWS = (
+    "this procedure takes draw(n), and works with neither Replications nor Experiment. "
+    "most_frequent_winner runs the same rule on observations of each system"
+)
+_DRIVEN = ("executor", "observations", "journal")
+_Arguments = ParamSpec("_Arguments")
 
 
-class Handover(Exception):
-    """Passed by an `Experiment` as `simulate`, and raised back to it with the rule unstarted."""
+class Plan(NamedTuple):
+    """A rule that has not started, and the run that it reads. `calls` calls a plain simulation."""
 
     run: Run
     rule: Rule
-    observations: Observations
-    journal: Path
+    calls: type[Calls] = Calls
+
+
+class Postponed:
+    """Stands in for the simulation when an `Experiment` is given a wrapper around a selection.
+
+    The selection that receives it leaves its plan and its arguments here, and does not run.
+    """
+
+    plan: Plan | None = None
+    arguments: Mapping[str, Any]
+
+
+def selection(
+    *options: Parameter, takes: Takes = Takes.SYSTEMS
+) -> Callable[[Callable[_Arguments, Plan]], Callable[_Arguments, Selection]]:
+    """Declare a selection, with those of its options that are not in `SHARED`.
+
+    The decorated function returns a `Plan`. The public one follows that plan, on the simulation,
+    the executor, the observations and the journal that it is given.
+    """
+
+    def decorate(plan: Callable[_Arguments, Plan]) -> Callable[_Arguments, Selection]:
+        signature = inspect.signature(plan)
+
+        @functools.wraps(plan)
+        def follow(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Any:
+            planned = plan(*arguments, **keywords)
+            simulate = arguments[0] if arguments else keywords[next(iter(signature.parameters))]
+            if isinstance(simulate, Postponed):
+                simulate.plan, simulate.arguments = planned, keywords
+                return None
+            return drive(planned, simulate, **{n: keywords[n] for n in _DRIVEN if n in keywords})
+
+        follow.__annotations__ = plan.__annotations__ | {"return": "Selection"}
+        vars(follow)["__signature__"] = signature.replace(return_annotation="Selection")
+        return declare(follow, takes, options, plan=plan)
+
+    return decorate
 
 
 def drive(
-    run: Run,
-    rule: Rule,
-    simulate: Callable[..., Any],
-    executor: Executor | None,
-    observations: Observations,
-    journal: Path,
-    calls: type[Calls] = Calls,
+    plan: Plan,
+    simulate: Any,
+    executor: Any = None,
+    observations: Any = None,
+    journal: Any = None,
 ) -> Selection:
     """Follow a rule to its end. Whatever stops it carries the observations so far."""
+    run, rule, calls = plan
     _check(simulate, executor, calls)
-    if isinstance(simulate, Handover):
-        vars(simulate).update(run=run, rule=rule, observations=observations, journal=journal)
-        raise simulate
     source = simulate if isinstance(simulate, Replications) else None
     seed, crn = (source.seed, source.crn) if source else (None, False)
     run.set_source(seed, crn)
@@ -64,16 +102,15 @@ def drive(
             stack.enter_context(file.opened())
             names = file.attach(run.book, seed, crn, adopt=False).systems
             run.book.journal = file
-        tick = stack.enter_context(_progress(run))
+        stack.enter_context(progress_line("", lambda: _state(run)))
         sampler: Sampler
         if source is None:
-            sampler = calls(run, tick, simulate)
+            sampler = calls(run, simulate)
         elif executor is None:
-            sampler = Serial(run, tick, source, names or names_of(run.labels))
+            sampler = Serial(run, source, names or names_of(run.labels))
         else:
-            sampler = Parallel(run, tick, source, names or names_of(run.labels), executor)
-        decide = _shown if _is_terminal() else lambda rule, run: advance(rule)
-        while not isinstance(step := decide(rule, run), Selection):
+            sampler = Parallel(run, source, names or names_of(run.labels), executor)
+        while not isinstance(step := advance(rule), Selection):
             sampler.fill(run.book.missing(step))
         return step
 
@@ -97,12 +134,9 @@ def keeping_observations(run: Run) -> Iterator[None]:
 
 
 def _check(simulate: object, executor: object, calls: type[Calls]) -> None:
-    if calls is not Calls and isinstance(simulate, Handover | Replications):
-        raise DomainError(
-            "this procedure takes draw(n), and works with neither Replications nor Experiment. "
-            "most_frequent_winner runs the same rule on observations of each system"
-        )
-    if not callable(simulate) and not isinstance(simulate, Handover):
+    if calls is not Calls and isinstance(simulate, Replications):
+        raise DomainError(TAKES_DRAWS)
+    if not callable(simulate):
         raise DomainError(f"the simulation must be a callable; got {reprlib.repr(simulate)}")
     if executor is None:
         return
@@ -118,40 +152,8 @@ def _check(simulate: object, executor: object, calls: type[Calls]) -> None:
         )
 
 
-def _is_terminal() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty()
-
-
 def _state(run: Run) -> str:
     return (
         f"round {run.rounds:,}: {len(run.alive):,} survivors of {run.k:,}, "
         f"{run.book.total:,} observations"
     )
-
-
-def _shown(rule: Rule, run: Run) -> Any:
-    """Advance with a line of progress: to screen many close systems takes long by itself."""
-    with progress_line(_state(run)):
-        return advance(rule)
-
-
-@contextlib.contextmanager
-def _progress(run: Run) -> Iterator[Callable[[], None]]:
-    """Yield a function that keeps one line on a terminal up to date."""
-    if not _is_terminal():
-        yield lambda: None
-        return
-    terminal, due, width = sys.stderr, time.monotonic() + _PATIENCE, 0
-
-    def tick() -> None:
-        nonlocal due, width
-        if time.monotonic() >= due:
-            line = _state(run)
-            due, width = time.monotonic() + _REFRESH, max(width, len(line))
-            print(line.ljust(width), end="\r", file=terminal, flush=True)
-
-    try:
-        yield tick
-    finally:
-        if width:
-            print(" " * width, end="\r", file=terminal, flush=True)

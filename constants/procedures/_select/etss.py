@@ -14,16 +14,14 @@ import numpy as np
 
 from ... import bonferroni
 from ..._core.level import Level
-from ..._core.parameters import flag
 from ..._core.types import Floats, Integers
 from .._data.inputs import MAX_PAIRED, Best, Seed, direction, keyword, read_selection_level
+from .._options import switch
 from .._student import t_point
 from .book import Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
 from .rinott import (
-    DELTA,
-    N0,
     comparisons_with_best,
     distances_to_best,
     precision,
@@ -34,8 +32,10 @@ from .run import Rounds, Rule, Run, Systems, read_systems
 from .selection import Selection
 
 _CAVEAT = "its sizes rest on estimated differences"
+_HALF_STEP = switch("half_step", "Give each round half of the least that any system lacks.")
 
 
+@selection()
 def etss(
     simulate: Simulate,
     k: Systems,
@@ -52,7 +52,7 @@ def etss(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Run the enhanced two-stage selection, a cheaper form of `rinott` without its guarantee.
 
     The sizes are N_i = max(n0, ceil((h S_i / d_i)²)), where d_i is the first-stage distance of
@@ -82,9 +82,10 @@ def etss(
     """
     run = _run(k, best, batch, max_observations, rng)
     rule = _Heuristic(run, delta, n0, crn, confidence, alpha).in_two_stages(adjusted=False)
-    return drive(run, rule, simulate, executor, observations, journal)
+    return Plan(run, rule)
 
 
+@selection()
 def adjusted_etss(
     simulate: Simulate,
     k: Systems,
@@ -101,7 +102,7 @@ def adjusted_etss(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Run `etss` with distances measured from a confidence limit for the leader's mean.
 
     The limit lies t(P*, n0 - 1) S / sqrt(n0) from the leader's mean, towards the others. That
@@ -125,9 +126,10 @@ def adjusted_etss(
     """
     run = _run(k, best, batch, max_observations, rng)
     rule = _Heuristic(run, delta, n0, crn, confidence, alpha).in_two_stages(adjusted=True)
-    return drive(run, rule, simulate, executor, observations, journal)
+    return Plan(run, rule)
 
 
+@selection(_HALF_STEP)
 def sars(
     simulate: Simulate,
     k: Systems,
@@ -145,7 +147,7 @@ def sars(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Run `adjusted_etss` sequentially: the sequentialized ETSS.
 
     Each round estimates d_i and S_i afresh, retires every system but the leader that has its
@@ -176,10 +178,11 @@ def sars(
     """
     run = _run(k, best, batch, max_observations, rng)
     heuristic = _Heuristic(run, delta, n0, crn, confidence, alpha)
-    rule = heuristic.in_rounds(compare=False, half_step=flag("half_step", half_step))
-    return drive(run, rule, simulate, executor, observations, journal)
+    rule = heuristic.in_rounds(compare=False, half_step=half_step)
+    return Plan(run, rule)
 
 
+@selection(_HALF_STEP)
 def samc(
     simulate: Simulate,
     k: Systems,
@@ -197,7 +200,7 @@ def samc(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Run `sars` with pairwise comparisons in each round.
 
     A system with r observations is out for good once it trails another by more than
@@ -222,8 +225,8 @@ def samc(
     """
     run = _run(k, best, batch, max_observations, rng)
     heuristic = _Heuristic(run, delta, n0, crn, confidence, alpha)
-    rule = heuristic.in_rounds(compare=True, half_step=flag("half_step", half_step))
-    return drive(run, rule, simulate, executor, observations, journal)
+    rule = heuristic.in_rounds(compare=True, half_step=half_step)
+    return Plan(run, rule)
 
 
 def _run(k: Systems, best: Best, batch: int, cap: int | None, rng: Seed) -> Run:
@@ -243,7 +246,7 @@ class _Heuristic:
         alpha: float | None,
     ) -> None:
         self.level: Level = read_selection_level(confidence, alpha, run.k)
-        self.run, self.delta, self.n0 = run, DELTA.scalar(delta), N0.scalar(n0)
+        self.run, self.delta, self.n0 = run, delta, n0
         self.h = rinott_constant(run.k, self.n0, self.level, crn)
         self.sds: Floats = np.zeros(run.k)
         self.distances: Floats = np.full(run.k, self.delta)
@@ -296,9 +299,9 @@ class _Heuristic:
 
     def _select(self, name: str, sequential: bool) -> Selection:
         run, among = self.run, np.flatnonzero(~self.beaten)
-        selection = run.select(
+        chosen = run.select(
             name, self.level, self.h, sequential=sequential, among=among, caveat=_CAVEAT
         )
         reached = precision(run, self.h, self.sds, self.distances)
-        mcb = comparisons_with_best(selection, run, np.maximum.outer(reached, reached))
-        return replace(selection, mcb=mcb, mcc=distances_to_best(mcb, run))
+        mcb = comparisons_with_best(chosen, run, np.maximum.outer(reached, reached))
+        return replace(chosen, mcb=mcb, mcc=distances_to_best(mcb, run))

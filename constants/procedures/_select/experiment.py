@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import reprlib
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -14,12 +14,15 @@ from ..._core.errors import DomainError
 from ..._core.parameters import Parameter, flag
 from ..._core.types import Floats
 from .._data.inputs import MAX_OBSERVATIONS, as_floats
+from .._declare import declaration_of
+from .._hints import CallError, hint_for
 from .book import Round, Stretch, packed
-from .driver import Handover, advance, keeping_observations
+from .driver import TAKES_DRAWS, Plan, Postponed, advance, keeping_observations
 from .errors import SimulationError
 from .journal import Journal
 from .replications import read_seed
 from .run import Systems
+from .samplers import Calls
 from .selection import Selection
 
 if TYPE_CHECKING:
@@ -93,11 +96,11 @@ class Experiment:
     ) -> None:
         seed = None if seed is None else read_seed(seed)
         crn = None if crn is None else flag("crn", crn)
-        handed = _hand_over(procedure, systems, crn, options)
-        self._run, self._rule, self._book = handed.run, handed.rule, handed.run.book
+        plan, given = _planned(procedure, systems, crn, options)
+        self._run, self._rule, self._book = plan.run, plan.rule, plan.run.book
         self._places = {label: i for i, label in enumerate(self._run.labels)}
-        self._book.load(handed.observations)
-        self._journal = None if handed.journal is None else Journal(handed.journal)
+        self._book.load(given.get("observations"))
+        self._journal = None if given.get("journal") is None else Journal(given["journal"])
         if self._journal:
             with self._journal.opened():
                 header = self._journal.attach(self._book, seed, crn, adopt=True)
@@ -218,25 +221,44 @@ class Experiment:
         return i, numbers.ravel()
 
 
-def _hand_over(procedure: Any, systems: Systems, crn: bool | None, options: Any) -> Handover:
-    """Let the procedure check its arguments and set up its rule."""
+def _planned(
+    procedure: Any, systems: Systems, crn: bool | None, options: dict[str, Any]
+) -> tuple[Plan, Mapping[str, Any]]:
+    """Return the procedure's plan, and the keywords with which it was made."""
     if "executor" in options:
         raise DomainError("an Experiment takes no executor: it is you who run its requests")
+    declaration = declaration_of(procedure)
     parameters = inspect.signature(procedure).parameters if callable(procedure) else {}
     if crn is not None and "crn" in parameters:
         options = {**options, "crn": crn}
-    if parameters and "samples" not in parameters:
-        handover: Any = Handover()
+    plan = None
+    if parameters and (declaration.plan if declaration else "samples" not in parameters):
         try:
-            inspect.signature(procedure).bind(handover, systems, **options)
+            inspect.signature(procedure).bind(None, systems, **options)
         except TypeError as error:
             name = getattr(procedure, "__name__", "the procedure")
-            raise DomainError(f"the options do not suit {name}: {error}") from None
-        try:
-            procedure(handover, systems, **options)
-        except Handover as handed:
-            return handed
-    raise DomainError(
-        "procedure must be one that takes simulate, such as procedures.kim_nelson; "
-        f"got {reprlib.repr(procedure)}"
-    )
+            problem = hint_for(parameters, 2, options) or error
+            raise CallError(f"the options do not suit {name}: {problem}") from None
+        if declaration and declaration.plan:
+            plan = declaration.plan(None, systems, **declaration.checked(options))
+        else:
+            plan, options = _through_wrapper(procedure, systems, options)
+    if plan is None:
+        raise DomainError(
+            "procedure must be one that takes simulate, such as procedures.kim_nelson; "
+            f"got {reprlib.repr(procedure)}"
+        )
+    if plan.calls is not Calls:
+        raise DomainError(TAKES_DRAWS)
+    return plan, options
+
+
+def _through_wrapper(wrapper: Any, systems: Systems, options: Any) -> tuple[Plan | None, Any]:
+    """Return the plan of the selection that a user's function, or a partial one, calls."""
+    postponed = Postponed()
+    try:
+        wrapper(postponed, systems, **options)
+    except Exception:
+        if postponed.plan is None:  # otherwise, the wrapper only lacks the result
+            raise
+    return postponed.plan, postponed.plan and postponed.arguments

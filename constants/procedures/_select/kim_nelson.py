@@ -13,17 +13,16 @@ from ..._core.forks import cached_property
 from ..._core.types import Flags, Integers
 from .._data.inputs import Best, Seed, direction, keyword, read_selection_level
 from .book import Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
 from .pairs import LEADERS, blocks, squared_diameter, squared_distances
-from .rinott import DELTA, N0
 from .run import Rule, Run, Systems, read_systems
-from .selection import Selection
 
 # A bound on relative rounding error, with room for the sums of many rounds. It costs only time.
 _ROUNDING = 1e-9
 
 
+@selection()
 def kim_nelson(
     simulate: Simulate,
     k: Systems,
@@ -39,7 +38,7 @@ def kim_nelson(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the best of k normal means, dropping systems as soon as they fall behind.
 
     After a first stage of n0 it observes each survivor once at a time. With r observations each,
@@ -80,7 +79,6 @@ def kim_nelson(
     labels, sign = read_systems(k), direction(best)
     run = Run(labels, max_observations, rng, sign=sign, batch=batch, independent=False)
     level = read_selection_level(confidence, alpha, run.k)
-    delta, n0 = DELTA.scalar(delta), N0.scalar(n0)
     h2 = float(kim_nelson_constants(run.k, n0, **keyword(level)).h2)
     run.limit_residuals(n0)
 
@@ -89,7 +87,7 @@ def kim_nelson(
         yield from run.follow(_Race(run, h2, delta).screen)
         return run.select("Kim-Nelson", level, h2, sequential=True)
 
-    return drive(run, rule(), simulate, executor, observations, journal)
+    return Plan(run, rule())
 
 
 class _Race:

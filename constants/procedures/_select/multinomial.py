@@ -8,13 +8,13 @@ from typing import Any, Literal, TypeAlias
 
 from ... import multinomial_n, multinomial_n0
 from ..._core.level import Level
-from ..._core.parameters import THETA, choice
+from ..._core.parameters import Choice, choice
 from .._data.inputs import Best, Seed, direction, keyword, read_selection_level
+from .._declare import Takes
 from .book import Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
 from .run import Rule, Systems, one_stage, read_systems
-from .selection import Selection
 from .stopping import cannot_be_passed, odds_suffice
 from .wins import Contest, Draws, Poll, Wins
 
@@ -22,7 +22,10 @@ Draw: TypeAlias = Callable[[int], Iterable[Hashable]]
 Truncation: TypeAlias = Literal["auto", "simulate"]
 SamplingRule: TypeAlias = Literal["single-stage", "curtailed", "sequential"]
 
+_METHOD = Choice("method", '"simulate" estimates the truncation point n0.', ("auto", "simulate"))
 
+
+@selection(takes=Takes.DRAWS)
 def bechhofer_elmaghraby_morse(
     draw: Draw,
     k: Systems,
@@ -33,7 +36,7 @@ def bechhofer_elmaghraby_morse(
     max_observations: int | None = None,
     rng: Seed = None,
     observations: Observations = None,
-) -> Selection:
+) -> Plan:
     """Select the most probable of k cells from n = `constants.multinomial_n` trials.
 
     The most frequent cell wins, with ties broken at random. That is correct with probability P* at
@@ -80,9 +83,10 @@ def bechhofer_elmaghraby_morse(
     """
     run = Poll(read_systems(k), max_observations, rng)
     rule = _rule(run, "single-stage", theta, read_selection_level(confidence, alpha, run.k))
-    return drive(run, rule, draw, None, observations, None, Draws)
+    return Plan(run, rule, Draws)
 
 
+@selection(takes=Takes.DRAWS)
 def bechhofer_kulkarni(
     draw: Draw,
     k: Systems,
@@ -93,7 +97,7 @@ def bechhofer_kulkarni(
     max_observations: int | None = None,
     rng: Seed = None,
     observations: Observations = None,
-) -> Selection:
+) -> Plan:
     """Run `bechhofer_elmaghraby_morse` a trial at a time, and stop once nothing can change.
 
     It stops after m trials if the leader's lead is n - m or more. The probability of correct
@@ -116,9 +120,10 @@ def bechhofer_kulkarni(
     """
     run = Poll(read_systems(k), max_observations, rng)
     rule = _rule(run, "curtailed", theta, read_selection_level(confidence, alpha, run.k))
-    return drive(run, rule, draw, None, observations, None, Draws)
+    return Plan(run, rule, Draws)
 
 
+@selection(_METHOD, takes=Takes.DRAWS)
 def bechhofer_goldsman(
     draw: Draw,
     k: Systems,
@@ -130,7 +135,7 @@ def bechhofer_goldsman(
     rng: Seed = None,
     method: Truncation = "auto",
     observations: Observations = None,
-) -> Selection:
+) -> Plan:
     """Select the most probable of k cells sequentially, with the fewest trials on average.
 
     It stops after m trials if Σ theta^-(lead) ≤ (1 - P*) / P*, summed over the leader's leads on
@@ -162,9 +167,12 @@ def bechhofer_goldsman(
     """
     run = Poll(read_systems(k), max_observations, rng)
     rule = _rule(run, "sequential", theta, read_selection_level(confidence, alpha, run.k), method)
-    return drive(run, rule, draw, None, observations, None, Draws)
+    return Plan(run, rule, Draws)
 
 
+@selection(
+    Choice("rule", "When to stop sampling.", ("single-stage", "curtailed", "sequential")), _METHOD
+)
 def most_frequent_winner(
     simulate: Simulate,
     k: Systems,
@@ -180,7 +188,7 @@ def most_frequent_winner(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the system most likely to give the best observation, whatever the distributions.
 
     Each trial observes every system once and is won by the best value, with ties broken at random.
@@ -215,13 +223,11 @@ def most_frequent_winner(
     2  0.36842    38          38
     """
     run = Contest(read_systems(k), max_observations, rng, sign=direction(best))
-    choice("rule", rule, ("single-stage", "curtailed", "sequential"))
     steps = _rule(run, rule, theta, read_selection_level(confidence, alpha, run.k), method)
-    return drive(run, steps, simulate, executor, observations, journal)
+    return Plan(run, steps)
 
 
 def _rule(run: Wins, rule: SamplingRule, theta: float, level: Level, method: str = "auto") -> Rule:
-    theta = THETA.scalar(theta)
     size: Any = multinomial_n0 if rule == "sequential" else multinomial_n
     choice("method", method, ("auto", "simulate") if rule == "sequential" else ("auto",))
     n = int(size(run.k, theta=theta, **keyword(level), method=method))

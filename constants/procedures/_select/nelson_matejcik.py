@@ -9,17 +9,23 @@ from typing import Literal
 import numpy as np
 
 from ... import bonferroni, gupta
-from ..._core.parameters import choice
+from ..._core.parameters import Choice
 from .._data.inputs import Best, Seed, direction, keyword, read_selection_level
 from .book import Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
 from .pairs import squared_diameter
-from .rinott import DELTA, N0, total_sizes, with_intervals
+from .rinott import total_sizes, with_intervals
 from .run import Rule, Run, Systems, read_systems
-from .selection import Selection
 
 
+@selection(
+    Choice(
+        "covariance",
+        '"spherical" assumes that all differences have one variance, and needs less data.',
+        ("any", "spherical"),
+    )
+)
 def nelson_matejcik(
     simulate: Simulate,
     k: Systems,
@@ -36,7 +42,7 @@ def nelson_matejcik(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the best of k normal means in two stages, on common random numbers.
 
     The j-th observations of all systems may be correlated. After a first stage of n0, every system
@@ -80,8 +86,7 @@ def nelson_matejcik(
     labels, sign = read_systems(k), direction(best)
     run = Run(labels, max_observations, rng, sign=sign, batch=batch, independent=False)
     level = read_selection_level(confidence, alpha, run.k)
-    delta, n0 = DELTA.scalar(delta), N0.scalar(n0)
-    spherical = choice("covariance", covariance, ("any", "spherical")) == "spherical"
+    spherical = covariance == "spherical"
     run.limit_residuals(n0)
     df = (run.k - 1) * (n0 - 1) if spherical else n0 - 1
     if spherical:
@@ -97,4 +102,4 @@ def nelson_matejcik(
         yield from run.take(max(int(total_sizes(c, sds, delta)[0]) - n0, 0))
         return with_intervals(run.select("Nelson-Matejcik", level, c), run, sds, delta)
 
-    return drive(run, rule(), simulate, executor, observations, journal)
+    return Plan(run, rule())

@@ -11,11 +11,12 @@ import time
 import traceback
 from array import array
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
+from ..._core.progress import pulse
 from ..._core.warn import warn
 from .book import Span
 from .errors import SimulationError, failure
@@ -95,12 +96,11 @@ class Parallel(Serial):
     def __init__(
         self,
         run: Run,
-        tick: Callable[[], None],
         source: Replications,
         names: list[str],
         executor: Executor,
     ) -> None:
-        super().__init__(run, tick, source, names)
+        super().__init__(run, source, names)
         self._executor, self._nonce = executor, os.urandom(8)
         self._waiting: deque[Span] = deque()
         self._sent: dict[Future[Outcome], list[Span]] = {}
@@ -157,7 +157,7 @@ class Parallel(Serial):
             del self._sent[future]  # only now, so that an interruption above loses nothing
             if problem:
                 raise problem
-        self.tick()
+        pulse()
 
     def _enter(self, future: Future[Outcome]) -> BaseException | None:
         """Enter the good values of a finished task, and return the error that it calls for."""

@@ -15,20 +15,21 @@ from ..._core.level import Level
 from ..._core.parameters import flag
 from ..._core.types import Floats, Integers
 from .._compare.hsu import superlative, with_the_best
-from .._data.hints import hinted
-from .._data.inputs import Best, Seed, count, direction, keyword, read_selection_level, scale
+from .._data.inputs import Best, Seed, direction, keyword, read_selection_level, scale
 from .._data.samples import Columns, NanPolicy, Samples, read_groups
+from .._declare import with_hints
+from .._options import distance
 from .._report.results import BestIntervals, Intervals
 from .book import Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
 from .run import Rounds, Rule, Run, Systems, one_stage, read_systems
 from .selection import Selection
 
-DELTA, N0 = scale("delta"), count("n0", 2)
 _MAX_SIZE = 10**18  # the last power of ten in an int64
 
 
+@selection(distance("sigma", "The known standard deviation of one observation."))
 def bechhofer(
     simulate: Simulate,
     k: Systems,
@@ -43,7 +44,7 @@ def bechhofer(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the best of k normal means with a common, known standard deviation `sigma`.
 
     It takes n = `constants.bechhofer_n` observations of each system, and selects the best sample
@@ -68,12 +69,12 @@ def bechhofer(
     """
     run = Run(read_systems(k), max_observations, rng, sign=direction(best))
     level = read_selection_level(confidence, alpha, run.k)
-    delta, sigma = DELTA.scalar(delta), scale("sigma").scalar(sigma)
     n = int(bechhofer_n(run.k, delta=delta, sigma=sigma, **keyword(level)))
     rule = one_stage(run, "Bechhofer", level, n)
-    return drive(run, rule, simulate, executor, observations, journal)
+    return Plan(run, rule)
 
 
+@selection()
 def rinott(
     simulate: Simulate,
     k: Systems,
@@ -90,7 +91,7 @@ def rinott(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the best of k normal means with unknown, unequal variances, in two stages.
 
     A first stage of n0 gives each system's S_i. The second brings its size to
@@ -167,10 +168,9 @@ def rinott(
     priority  3.7538   203
     random    5.8003    72
     """
-    labels, sign, crn = read_systems(k), direction(best), flag("crn", crn)
+    labels, sign = read_systems(k), direction(best)
     run = Run(labels, max_observations, rng, sign=sign, batch=batch, independent=not crn)
     level = read_selection_level(confidence, alpha, run.k)
-    delta, n0 = DELTA.scalar(delta), N0.scalar(n0)
     h = rinott_constant(run.k, n0, level, crn)
 
     def rule() -> Rule:
@@ -180,10 +180,10 @@ def rinott(
         caveat = "P* is not proven under common random numbers" if crn else None
         return with_intervals(run.select("Rinott", level, h, caveat=caveat), run, sds, delta)
 
-    return drive(run, rule(), simulate, executor, observations, journal)
+    return Plan(run, rule())
 
 
-@hinted
+@with_hints
 def rinott_sizes(
     samples: Samples,
     *,
@@ -215,7 +215,8 @@ def rinott_sizes(
     >>> rinott_sizes({"a": [5, 7, 4, 8, 6], "b": [3, 9, 5, 12, 6]}, delta=2)
     array([ 7, 31])
     """
-    groups, delta = read_groups(samples, nan_policy, group=group, value=value), DELTA.scalar(delta)
+    groups = read_groups(samples, nan_policy, group=group, value=value)
+    delta = scale("delta").scalar(delta)
     level = read_selection_level(confidence, alpha, groups.k)
     groups.require_size(2)
     if np.ptp(groups.sizes) == 0:
@@ -246,11 +247,11 @@ def second_stage(run: Run, h: float, sds: Floats, delta: float) -> Rounds:
     yield from run.take(np.maximum(total_sizes(h, sds[alive], delta) - run.sizes[alive], 0))
 
 
-def with_intervals(selection: Selection, run: Run, sds: Floats, delta: float) -> Selection:
+def with_intervals(chosen: Selection, run: Run, sds: Floats, delta: float) -> Selection:
     """Add the intervals with whisker delta, or with the longer one that a capped run reached."""
-    whisker = float(precision(run, selection.critical, sds, delta).max())
-    mcb = comparisons_with_best(selection, run, whisker)
-    return replace(selection, mcb=mcb, mcc=distances_to_best(mcb, run, whisker))
+    whisker = float(precision(run, chosen.critical, sds, delta).max())
+    mcb = comparisons_with_best(chosen, run, whisker)
+    return replace(chosen, mcb=mcb, mcc=distances_to_best(mcb, run, whisker))
 
 
 def total_sizes(h: float, sds: Floats, distances: float | Floats) -> Integers:
@@ -265,11 +266,11 @@ def precision(run: Run, h: float, sds: Floats, distances: float | Floats) -> Flo
     return np.where(short, h * sds / np.sqrt(run.sizes), distances)
 
 
-def comparisons_with_best(selection: Selection, run: Run, whiskers: Any) -> BestIntervals:
+def comparisons_with_best(chosen: Selection, run: Run, whiskers: Any) -> BestIntervals:
     """Return Chen and Kelton's MCB intervals, in which every other system is a rival."""
     means = run.sign * run.scores()
     fields = ("procedure", "confidence", "critical", "guaranteed", "caveat")
-    shared = {name: getattr(selection, name) for name in fields}
+    shared = {name: getattr(chosen, name) for name in fields}
     return with_the_best(run.labels, means, whiskers, run.sign, screen=False, **shared)
 
 

@@ -14,14 +14,13 @@ import numpy as np
 
 from ..._core.errors import DomainError, LimitError
 from ..._core.level import Level
-from ..._core.parameters import MAX_GROUPS, K, Parameter
+from ..._core.parameters import MAX_GROUPS, K
 from ..._core.types import Floats, Integers
 from ..._core.warn import warn
 from .._data.inputs import (
     MAX_OBSERVATIONS,
     Labels,
     Seed,
-    count,
     generator,
     limit_groups,
     read_labels,
@@ -37,7 +36,6 @@ Rounds: TypeAlias = Generator[Round, None, None]
 
 MAX_CALL = 10**6  # observations asked for in one call, or summed in one array
 _MAX_FIRST_STAGE = 2 * 10**7  # observations, where they are copied into one matrix
-_CAP = Parameter("max_observations", "", 1, whole=True, limit=MAX_OBSERVATIONS)
 _DEPENDENT = "it assumes independent systems, and these have common random numbers (crn=True)"
 _REPEATED = "the simulation repeated its earlier values"
 
@@ -74,13 +72,13 @@ class Run:
         independent: bool = True,
     ) -> None:
         self.labels, self.k, self.sign, self.independent = labels, len(labels), sign, independent
-        self.batch = int(count("batch", 1).scalar(batch))
+        self.batch = batch
         self.book = type(self).kind_of_book(labels)
         self.sizes: Integers = np.zeros(self.k, dtype=np.int64)
         self.alive: Integers = np.arange(self.k)
         self.rounds, self.capped, self.repeated = 0, False, False
         self._rng, self._crn = None if rng is None else generator(rng), False
-        self._cap = None if max_observations is None else _CAP.scalar(max_observations)
+        self._cap = max_observations
         self._spent = self._first_stage = 0
         self._eliminated: list[int] = []
         self._firsts, self._sums, self._squares = np.zeros((3, self.k))

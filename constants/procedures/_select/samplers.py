@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.progress import pulse
 from ..._core.types import Floats
 from ..._core.warn import warn
 from .._data.inputs import as_floats
@@ -24,10 +25,10 @@ from .run import MAX_CALL, Run
 
 
 class Sampler(ABC):
-    """Fills a run's book, and calls `tick` as it goes."""
+    """Fills a run's book."""
 
-    def __init__(self, run: Run, tick: Callable[[], None]) -> None:
-        self.run, self.book, self.tick = run, run.book, tick
+    def __init__(self, run: Run) -> None:
+        self.run, self.book = run, run.book
 
     @abstractmethod
     def fill(self, spans: list[Span]) -> None:
@@ -37,8 +38,8 @@ class Sampler(ABC):
 class Calls(Sampler):
     """A plain ``simulate(i, n)``, called for one system after another."""
 
-    def __init__(self, run: Run, tick: Callable[[], None], simulate: Callable[..., Any]) -> None:
-        super().__init__(run, tick)
+    def __init__(self, run: Run, simulate: Callable[..., Any]) -> None:
+        super().__init__(run)
         self.simulate = simulate
         self._most = max(MAX_CALL // run.batch, 1) * run.batch
         self._repeats = Repeats(self.book, run.independent) if self.book.total else None
@@ -50,7 +51,7 @@ class Calls(Sampler):
                 self._ask(i, start, n)
                 if self._repeats:
                     self._look_for_repeats(self._repeats, i, start, n)
-                self.tick()
+                pulse()
                 start, count = start + n, count - n
 
     def call(self, i: int, n: int) -> Any:
@@ -95,7 +96,7 @@ class Calls(Sampler):
         done = 0
         for done, item in enumerate(islice(yielded, n), 1):
             self.book.put(i, start + done - 1, self.numbers(i, n, [item], 1))
-            self.tick()
+            pulse()
         extra = len(list(islice(yielded, 1)))
         if done + extra != n:
             values = np.array(self.book.kept[i][start : start + done])
@@ -123,10 +124,8 @@ class Calls(Sampler):
 class Serial(Sampler):
     """`Replications`, one after another. The `names` fix the systems' random streams."""
 
-    def __init__(
-        self, run: Run, tick: Callable[[], None], source: Replications, names: list[str]
-    ) -> None:
-        super().__init__(run, tick)
+    def __init__(self, run: Run, source: Replications, names: list[str]) -> None:
+        super().__init__(run)
         self.source = source
         self.stream: Callable[[int], Stream] = functools.cache(
             lambda i: stream_of(names[i], source.crn)
@@ -145,7 +144,7 @@ class Serial(Sampler):
             if fault := self.book.unusable(value):
                 raise self.failure(i, j, fault, value)
             self.book.put(i, j, array("d", [value]))
-            self.tick()
+            pulse()
 
     def failure(self, i: int, j: int, cause: object, value: float | None = None) -> Exception:
         """Return the error that names the replication. `cause` is an error, or what it must be."""

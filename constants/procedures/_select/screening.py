@@ -13,11 +13,9 @@ import numpy as np
 from ... import bonferroni, slepian
 from ... import good_selection as good_selection_eta
 from ... import rinott as rinott_h
-from ..._core.parameters import Parameter, choice
+from ..._core.parameters import choice
 from ..._core.types import Flags, Floats, Integers
-from .._data.hints import hinted
 from .._data.inputs import (
-    MAX_OBSERVATIONS,
     Best,
     Labels,
     Seed,
@@ -35,19 +33,20 @@ from .._data.samples import (
     read_groups,
     summarise,
 )
+from .._declare import comparison
+from .._options import Option, distance, number
 from .._report.display import Tabular
 from . import checks
 from .book import Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
 from .pairs import beaten, squared_distances
-from .rinott import DELTA, N0, second_stage, total_sizes
+from .rinott import second_stage, total_sizes
 from .run import Rule, Run, Systems, read_systems
-from .selection import Selection
 
 WITHIN_DELTA = "within delta of the best with probability >= {}"
-ROUND_SIZE = Parameter("round_size", "", 1, whole=True, limit=MAX_OBSERVATIONS)
-_ROUNDS = Parameter("rounds", "", 1, whole=True, limit=MAX_OBSERVATIONS)
+WITHIN = distance("delta", "The largest loss against the best system that you accept.")
+_ROUNDS = number("rounds", "")
 _MAX_AUTO_ROUNDS = 20
 
 
@@ -95,7 +94,7 @@ class Screening(Tabular):
         return {"mean": self.means, "size": self.sizes, "subset": subset}
 
 
-@hinted
+@comparison()
 def screen(
     samples: Samples,
     *,
@@ -188,6 +187,7 @@ def screen(
     )
 
 
+@selection()
 def nsgs(
     simulate: Simulate,
     k: Systems,
@@ -203,7 +203,7 @@ def nsgs(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the best of many normal means: screen after a first stage, then run `rinott`.
 
     System i leaves after n0 observations if its mean trails that of some j by more than
@@ -243,21 +243,25 @@ def nsgs(
     """
     run = Run(read_systems(k), max_observations, rng, sign=direction(best), batch=batch)
     level = read_selection_level(confidence, alpha, run.k)
-    delta, n0 = DELTA.scalar(delta), N0.scalar(n0)
     t = float(slepian(run.k - 1, n0 - 1, sides=1, alpha=level.alpha / 2))
     h = float(rinott_h(run.k, n0, alpha=level.alpha / 2))
 
     def rule() -> Rule:
         yield from run.begin(n0)
         sds = run.sds()
-        run.eliminate(_behind(run.scores(), t * sds / math.sqrt(n0), less=delta))
+        run.eliminate(_behind(run.scores(), t * sds / math.sqrt(n0), minus=delta))
         if len(run.alive) > 1:
             yield from second_stage(run, h, sds, delta)
         return run.select("NSGS", level, h)
 
-    return drive(run, rule(), simulate, executor, observations, journal)
+    return Plan(run, rule())
 
 
+@selection(
+    WITHIN,
+    number("round_size", "The observations in a round for a system of average spread."),
+    Option("rounds", 'The most rounds of screening. "auto" is the better choice.', ("auto",)),
+)
 def good_selection(
     simulate: Simulate,
     k: Systems,
@@ -275,7 +279,7 @@ def good_selection(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select, among many normal means, one within `delta` of the best, in a few large rounds.
 
     That holds with probability P* whatever the means are: there is no indifference zone. After a
@@ -326,8 +330,6 @@ def good_selection(
     """
     run = Run(read_systems(k), max_observations, rng, sign=direction(best), batch=batch)
     level = read_selection_level(confidence, alpha, run.k)
-    delta, n0 = DELTA.scalar(delta), N0.scalar(n0)
-    round_size = ROUND_SIZE.scalar(round_size)
     is_auto = isinstance(rounds, str) and choice("rounds", rounds, ("auto",)) == "auto"
     limit = _MAX_AUTO_ROUNDS if is_auto else _ROUNDS.scalar(rounds)
     width = float(good_selection_eta(run.k, n0, alpha=level.alpha / 2)) * math.sqrt(n0 - 1)
@@ -353,18 +355,18 @@ def good_selection(
             yield from second_stage(run, h, sds, delta)
         return replace(run.select("Good Selection", level, h), _promise=WITHIN_DELTA)
 
-    return drive(run, rule(), simulate, executor, observations, journal)
+    return Plan(run, rule())
 
 
-def _behind(scores: Floats, widths: Floats, less: float = 0) -> Flags:
-    """Tell who trails another by more than the hypotenuse of their widths, `less` so much."""
+def _behind(scores: Floats, widths: Floats, minus: float = 0) -> Flags:
+    """Tell who trails another by more than the hypotenuse of their widths, `minus` so much."""
     squares = widths**2
 
     def allowance(systems: Integers, rivals: Integers) -> Floats:
-        allowed: Floats = np.sqrt(squares[systems, None] + squares[rivals]) - less
+        allowed: Floats = np.sqrt(squares[systems, None] + squares[rivals]) - minus
         return np.maximum(allowed, 0)
 
-    return beaten(scores, allowance, np.maximum(np.hypot(widths, widths.min()) - less, 0))
+    return beaten(scores, allowance, np.maximum(np.hypot(widths, widths.min()) - minus, 0))
 
 
 def _behind_in_blocks(scores: Floats, rows: Floats, t: float) -> Flags:

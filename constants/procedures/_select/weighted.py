@@ -11,15 +11,15 @@ import numpy as np
 from ... import dudewicz_dalal as dudewicz_dalal_h
 from ... import koenig_law as koenig_law_h
 from ..._core.level import Level
-from ..._core.parameters import choice
+from ..._core.parameters import Choice
 from ..._core.types import Floats, Integers
-from .._data.inputs import Best, Seed, count, direction, keyword, read_level, read_selection_level
+from .._data.inputs import Best, Seed, direction, keyword, read_level, read_selection_level
+from .._options import number
 from .book import Observations
-from .driver import Simulate, drive
+from .driver import Plan, Simulate, selection
 from .journal import Path
-from .rinott import DELTA, N0, total_sizes
+from .rinott import total_sizes
 from .run import Rule, Run, Systems, read_systems
-from .selection import Selection
 
 _PROMISES = {
     "contains-best": "the best among them with probability >= {} outside the indifference zone",
@@ -27,6 +27,7 @@ _PROMISES = {
 }
 
 
+@selection()
 def dudewicz_dalal(
     simulate: Simulate,
     k: Systems,
@@ -42,7 +43,7 @@ def dudewicz_dalal(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select the best of k normal means with unequal variances, by weighted two-stage means.
 
     System i gets N = max(n0 + 1, ceil((h S_i / delta)²)) observations. Its first-stage mean has
@@ -83,12 +84,17 @@ def dudewicz_dalal(
     """
     run = Run(read_systems(k), max_observations, rng, sign=direction(best), batch=batch)
     level = read_selection_level(confidence, alpha, run.k)
-    delta, n0 = DELTA.scalar(delta), N0.scalar(n0)
     h = float(dudewicz_dalal_h(run.k, n0, **keyword(level)))
     rule = _rule(run, "Dudewicz-Dalal", level, h, delta, n0, 1, _PROMISES["m-best"])
-    return drive(run, rule, simulate, executor, observations, journal)
+    return Plan(run, rule)
 
 
+@selection(
+    number("m", "The size of the subset, from 1 to k - 1."),
+    Choice(
+        "goal", "Whether the subset is to hold the best system, or be the m best.", (*_PROMISES,)
+    ),
+)
 def koenig_law(
     simulate: Simulate,
     k: Systems,
@@ -106,7 +112,7 @@ def koenig_law(
     executor: Executor | None = None,
     observations: Observations = None,
     journal: Path = None,
-) -> Selection:
+) -> Plan:
     """Select m of k normal means with unequal variances: a set with the best, or the m best.
 
     It samples and weighs as `dudewicz_dalal` does, with h = `constants.koenig_law`, and takes the m
@@ -143,11 +149,10 @@ def koenig_law(
     (4, 3)
     """
     run = Run(read_systems(k), max_observations, rng, sign=direction(best), batch=batch)
-    level, promise = read_level(confidence, alpha), _PROMISES[choice("goal", goal, (*_PROMISES,))]
-    delta, n0, m = DELTA.scalar(delta), N0.scalar(n0), count("m", 1).scalar(m)
+    level, promise = read_level(confidence, alpha), _PROMISES[goal]
     h = float(koenig_law_h(run.k, n0, m=m, goal=goal, **keyword(level)))
     rule = _rule(run, "Koenig-Law", level, h, delta, n0, m, promise)
-    return drive(run, rule, simulate, executor, observations, journal)
+    return Plan(run, rule)
 
 
 def _rule(

@@ -18,8 +18,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from constants import DomainError, LimitError, procedures
+from constants._core import progress
 from constants.procedures import Experiment, Replications, SimulationError, rinott
-from constants.procedures._select import driver
 
 SYSTEMS = ["a", "b", "c", "d"]
 GOAL = {"delta": 0.6, "n0": 6, "best": "max"}
@@ -143,12 +143,16 @@ def test_a_broken_pool_keeps_what_had_finished(importable, tmp_path):
     assert whole(run("rinott", observations=caught.value.observations)) == whole(run("rinott"))
 
 
-def test_a_dask_cluster_gives_the_serial_result_though_a_worker_is_killed(importable, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    cluster = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+def test_a_dask_cluster_gives_the_serial_result_though_a_worker_is_killed(
+    importable, local_cluster, tmp_path
+):
     # Or the scheduler spends half a minute calling the dead worker for its results.
     impatient = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "3s"})
-    with impatient, distributed.Client(n_workers=2, threads_per_worker=1, **cluster) as client:
+    with (
+        impatient,
+        local_cluster(n_workers=2, silence_logs=50) as cluster,
+        cluster.get_client() as client,
+    ):
         model = partial(importable.dies_once, tmp_path / "died")
         assert whole(run("rinott", model, executor=client.get_executor())) == whole(run("rinott"))
         assert (tmp_path / "died").exists()
@@ -285,8 +289,8 @@ def test_ties_are_broken_from_the_seed():
 
 
 def test_progress_shows_on_a_terminal_only(monkeypatch, capsys):
-    monkeypatch.setattr(driver, "_PATIENCE", 0)
-    monkeypatch.setattr(driver, "_REFRESH", 0)
+    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr(progress, "_REFRESH", 0)
     total = run("kim_nelson").sizes.sum()
     assert capsys.readouterr().err == ""
     terminal = io.StringIO()

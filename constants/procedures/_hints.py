@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import functools
 import inspect
-from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
-from ..._core.errors import DomainError
-from ..._core.progress import progress_line
-
-_Arguments = ParamSpec("_Arguments")
-_Result = TypeVar("_Result")
+from .._core.errors import DomainError
 
 _ALTERNATIVE = ("alternative", 'write alternative="two-sided", "greater" or "less"')
 _LEVEL = ("confidence", "write confidence=0.95 or alpha=0.05")
@@ -22,9 +17,13 @@ _BLOCK = ("block", "name the column of blocks with block=, or pass block=True")
 _GUESSES = {
     **dict.fromkeys(("sides", "tail", "tails"), _ALTERNATIVE),
     **dict.fromkeys(("confidence_level", "conf_level", "level"), _LEVEL),
-    **dict.fromkeys(("groups", "between", "group_col", "by"), _GROUP),
+    **dict.fromkeys(("groups", "between", "group_col"), _GROUP),
     **dict.fromkeys(("values", "dv", "val_col"), _VALUE),
     **dict.fromkeys(("blocks", "subject", "paired"), _BLOCK),
+    **dict.fromkeys(("pcs", "p_star"), _LEVEL),
+    **dict.fromkeys(("maximize", "minimize", "direction"), ("best", 'write best="max" or "min"')),
+    **dict.fromkeys(("iz", "indifference_zone", "epsilon"), ("delta", "write delta=")),
+    "seed": ("rng", "pass Replications(model, seed=...) as the simulation; rng= only breaks ties"),
 }
 _ALWAYS_TWO_SIDED = "it takes no direction; dunnett and contrasts take alternative="
 _ABSENT = {
@@ -33,44 +32,36 @@ _ABSENT = {
     "alternative": _ALWAYS_TWO_SIDED,
     "block": "it takes independent groups; for blocks use tukey_kramer, dunnett, mcb or paired_t",
     "equal_var": 'for unequal variances use games_howell, welch_t or dunnett(variances="welch")',
+    "by": "to compare within each level of a column, call for_each(procedure, samples, by=...); "
+    "to name the column of groups, write group=",
 }
+_ABSENT_FROM_SELECTIONS = {
+    **dict.fromkeys(("sides", "alternative"), 'it selects by best="max" or "min"'),
+    **dict.fromkeys(("n_jobs", "workers"), "to run in parallel, pass executor="),
+}
+_ALL_TOGETHER = (
+    "Pass all the groups together, as in [a, b, c] or {'a': a, 'b': b}, or a frame with group= and "
+    "value=, and name every option"
+)
 
 
 class CallError(DomainError, TypeError):
     """The arguments of a call do not fit the function."""
 
 
-def hinted(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Let a procedure answer a call that does not fit it with the call that would.
-
-    It also holds one progress line open, so that many short solves show as one long piece of work.
-    """
-
-    @functools.wraps(function)
-    def procedure(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-        try:
-            with progress_line(function.__name__):
-                return function(*arguments, **keywords)
-        except TypeError:
-            if not (hint := _hint(function, len(arguments), keywords)):
-                raise
-        raise CallError(f"{function.__name__}() {hint}")
-
-    return procedure
-
-
-def _hint(function: Callable[..., Any], count: int, keywords: dict[str, Any]) -> str:
-    parameters = inspect.signature(function).parameters
+def hint_for(
+    parameters: Mapping[str, inspect.Parameter], count: int, keywords: Mapping[str, Any]
+) -> str:
+    """Return the cure for a call with so many positional arguments, or nothing if none is known."""
     positional = [name for name, p in parameters.items() if p.kind is not p.KEYWORD_ONLY]
+    is_selection = "observations" in parameters
     if count > len(positional):
-        return (
-            f"takes only {' and '.join(positional)} by position; got {count} arguments. Pass all "
-            "the groups together, as in [a, b, c] or {'a': a, 'b': b}, or a frame with group= and "
-            "value=, and name every option"
-        )
+        cure = "Name every option, as in delta=0.5" if is_selection else _ALL_TOGETHER
+        return f"takes only {' and '.join(positional)} by position; got {count} arguments. {cure}"
     for name in keywords:
         if name not in parameters:
             keyword, cure = _GUESSES.get(name, (None, ""))
-            if cure := cure if keyword in parameters else _ABSENT.get(name, ""):
+            absent = _ABSENT_FROM_SELECTIONS if is_selection else _ABSENT
+            if cure := cure if keyword in parameters else absent.get(name, ""):
                 return f"has no argument {name}: {cure}"
     return ""

@@ -1,0 +1,174 @@
+"""One comparison for each stratum and each response."""
+
+from __future__ import annotations
+
+import inspect
+import reprlib
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._core.errors import ConstantsError, DomainError
+from .._core.parameters import choice
+from .._core.progress import counted, progress_line
+from .._core.warn import collected_warnings, warn
+from ._data.frames import Columns
+from ._data.means import Means
+from ._data.strata import Strata, means_by_stratum
+from ._declare import Declaration, Takes, declaration_of
+from ._hints import CallError, hint_for
+from ._report.families import Families, Part
+from ._report.labels import Labels, listed
+
+
+def for_each(
+    procedure: Callable[..., Any], samples: Any, *, by: Columns = None, **options: Any
+) -> Families:
+    """Run a comparison once for each level of a column, and once for each response.
+
+    Family (level, y) is ``procedure(rows of that level, value=y, **options)``. Each family has its
+    own confidence level: nothing is adjusted across families. `tukey_kramer`, `games_howell`,
+    `dunnett_t3` and single-step `dunnett` with one variance take all families at once.
+
+    Parameters
+    ----------
+    procedure : function
+        Any comparison, such as `tukey_kramer`.
+    samples : data frame, mapping of columns or Means
+        Rows of a frame are analysed separately in each family. `Means` for several factors, from
+        ``marginal_means(fit, ["drug", "site"])``, keep the model's covariance and df.
+    by : column name or list of names, optional
+        The column whose levels divide the data. It may be left out if ``value`` is a list.
+    **options
+        The procedure's keywords. ``value`` may be a list of columns. `hsu` takes the groups' means
+        for its estimates, and for `control_variate`, ``controls`` names columns.
+
+    Returns
+    -------
+    Families
+        A family that cannot be computed is listed in its ``failed``, with one warning for all.
+
+    See Also
+    --------
+    marginal_means : One variance for all strata, from a model.
+
+    Examples
+    --------
+    >>> crop = {"site": [*"nnnnssss"], "seed": [*"aabb"] * 2, "yield": [4, 6, 8, 9, 5, 6, 5, 8]}
+    >>> for_each(tukey_kramer, crop, by="site", group="seed", value="yield")
+    Tukey-Kramer, 95% confidence for each site, not adjusted across families: differences of means
+              estimate      low    high  pvalue
+    n: a - b   -3.5000  -8.3105  1.3105  0.0887
+    s: a - b   -1.0000  -7.8031  5.8031  0.5918
+    """
+    declaration = _checked(procedure, options)
+    if isinstance(samples, Means):
+        titles, subsets = means_by_stratum(samples, by)
+        return compare_each(declaration, titles, subsets, options)
+
+    columns = {name: options.pop(name, None) for name in ("group", "value", "block", "controls")}
+    omit = choice("nan_policy", options.get("nan_policy", "raise"), ("raise", "omit")) == "omit"
+    if "nan_policy" not in declaration.parameters:
+        options.pop("nan_policy", None)
+    strata = Strata(samples, by, declaration.takes, omit, **columns)
+    if declaration.uses_order and strata.differ_in_order():
+        warn(
+            "the groups come in different orders in different families, and this procedure goes by "
+            "their order. Sort the rows, or make the column of groups a categorical"
+        )
+    bulk = list(_in_bulk(declaration, strata, options))
+    done = np.concatenate([np.empty(0, int), *(part.places for part in bulk)])
+
+    def call(place: int) -> tuple[Any, dict[str, Any]]:
+        data, layout = strata.family(place)
+        return data, options | layout
+
+    rest = np.setdiff1d(np.arange(len(strata.keys)), done)
+    parts, failed = _one_by_one(declaration, strata.keys, rest, call, len(done))
+    return Families(strata.titles, strata.keys, [*bulk, *parts], failed, strata.responses())
+
+
+def compare_each(
+    declaration: Declaration,
+    titles: tuple[str, ...],
+    summaries: Mapping[Hashable, Any],
+    options: dict[str, Any],
+) -> Families:
+    """Compare the `Means` or the `Summary` of each stratum."""
+    keys = tuple(summaries)
+
+    def call(place: int) -> tuple[Any, dict[str, Any]]:
+        data = summaries[keys[place]]
+        if declaration.takes is Takes.ESTIMATES:
+            estimates = data.estimates if isinstance(data, Means) else data.means
+            data = dict(zip(data.labels, estimates, strict=True))
+        return data, options
+
+    return Families(titles, keys, *_one_by_one(declaration, keys, np.arange(len(keys)), call))
+
+
+def _checked(procedure: Any, options: dict[str, Any]) -> Declaration:
+    """Refuse at once a call that would fail in every family."""
+    declaration = declaration_of(procedure)
+    if declaration is None or declaration.plan is not None:
+        raise DomainError(
+            "procedure must be a comparison, such as procedures.tukey_kramer, with its options "
+            f"given to for_each; got {getattr(procedure, '__name__', reprlib.repr(procedure))}"
+        )
+    parameters = declaration.parameters
+    own = {n: x for n, x in options.items() if n not in ("group", "value", "nan_policy")}
+    if declaration.takes is Takes.CONTROLS:
+        own["controls"] = None
+    try:
+        inspect.Signature(list(parameters.values())).bind(None, **own)
+    except TypeError as error:
+        raise CallError(f"{procedure.__name__}() {hint_for(parameters, 1, own) or error}") from None
+    declaration.checked(options)
+    return declaration
+
+
+def _in_bulk(declaration: Declaration, strata: Strata, options: dict[str, Any]) -> Iterator[Part]:
+    """Compare at once the families that have the same groups, and need no warning or error."""
+    if declaration.in_bulk is None:
+        return
+    for groups, places in strata.stacked():
+        if (chosen := declaration.in_bulk(groups, options)).any():
+            try:
+                yield Part(declaration.function(groups.among(chosen), **options), places[chosen])
+            except ConstantsError:
+                continue  # one by one, each family gets its own reason
+
+
+def _one_by_one(
+    declaration: Declaration,
+    keys: Labels,
+    places: Any,
+    call: Callable[[int], tuple[Any, dict[str, Any]]],
+    done: int = 0,
+) -> tuple[list[Any], dict[Hashable, str]]:
+    """Return the results and the failures. Families with the same warning share one."""
+    parts, errors = [], {}
+    warned: dict[str, list[Hashable]] = {}
+    with progress_line("for_each") as progress:
+        for place in counted(places.tolist(), len(places), progress):
+            with collected_warnings() as messages:
+                try:
+                    data, options = call(place)
+                    parts.append(Part(declaration.function(data, **options), np.array([place])))
+                except ConstantsError as error:
+                    errors[keys[place]] = error.with_traceback(None)
+            for message in messages:
+                warned.setdefault(message, []).append(keys[place])
+    for message, families in warned.items():
+        warn(f"in {_some(families)}: {message}")
+    if errors:
+        key, first = next(iter(errors.items()))
+        if not parts and not done:
+            raise type(first)(f"no family can be computed. In {key!r}, {first}")
+        warn(f"{_some([*errors])} could not be computed; see .failed. In {key!r}, {first}")
+    return parts, {key: str(error) for key, error in errors.items()}
+
+
+def _some(keys: list[Hashable]) -> str:
+    return f"the family {keys[0]!r}" if len(keys) == 1 else f"{len(keys):,} families {listed(keys)}"
