@@ -159,7 +159,8 @@ def test_a_kernel_built_with_newer_headers_keeps_its_references(python, installe
 import sys, constants
 def counts(rounds):
     for _ in range(rounds):
-        constants.gupta([3, 4], 9, alpha=0.1), constants.tail.gupta(2.0, [3, 4], 9)
+        constants.gupta([3] * 99, 9, alpha=0.1), constants.tail.gupta(2.0, [3] * 99, 9)
+        constants.gupta(3, 9, alpha=0.5), constants.tail.gupta(2.0, 3, 9)
     return [sys.getrefcount(each) for each in (None, True, False, NotImplemented)]
 before, after = counts(5), counts(300)
 print(max(abs(a - b) for a, b in zip(before, after)))
