@@ -12,6 +12,7 @@ from .._core.level import exact
 from .._core.parameters import SIDES, Parameter, at, show
 from .._core.types import Floats
 from .._kinds.families import DF_AXIS, K_AXIS, Family, Member, Solver, Variants
+from .in_mpmath import in_mpmath
 
 COVERAGE = "the tables cover a common correlation of 0 or 0.5, if installed"
 
@@ -20,13 +21,6 @@ MAX_DEVIATIONS = 1000
 
 # Entries this close to a pattern differ from it by rounding alone.
 _ROUNDING = 2e-15
-
-
-def precise_common(**arguments: Any) -> Any:
-    """Return the equicoordinate point for a common correlation, in mpmath."""
-    from ..precise import equicoordinate
-
-    return equicoordinate(**arguments)
 
 
 def _equicorrelated(rho: float, sides: int) -> Family:
@@ -43,7 +37,7 @@ def _equicorrelated(rho: float, sides: int) -> Family:
         f"standard normals Z_i with common correlation {rho!r} and S = sqrt(chi-square(df) / df)",
         axes=(K_AXIS, DF_AXIS),
         far_scale=1.0,
-        precise=lambda k, df, **rest: precise_common(
+        precise=lambda k, df, **rest: in_mpmath("equicoordinate")(
             dim=k - 1, df=df, rho=rho, sides=sides, **rest
         ),
     )

@@ -26,7 +26,8 @@ from .._kinds.cases import rows
 from .._kinds.constant import Topic
 from .._kinds.families import DF_AXIS, Family, Member
 from .._kinds.quantile import Quantile
-from .correlations import EQUICORRELATED, precise_common
+from .correlations import EQUICORRELATED
+from .in_mpmath import in_mpmath
 from .multivariate_t import EQUICOORDINATE
 
 if TYPE_CHECKING:
@@ -106,12 +107,6 @@ def _check_groups(sizes: Floats, sides: Floats, control: Floats, df: Floats | No
     return [sizes, sides, check_control(control, len(sizes)), df]
 
 
-def _precise_dunnett(**arguments: Any) -> Any:
-    from ..precise import dunnett
-
-    return dunnett(**arguments)
-
-
 DUNNETT = _Dunnett(
     "dunnett",
     [SIZES, SIDES, CONTROL, DF_OR_POOLED],
@@ -121,14 +116,14 @@ DUNNETT = _Dunnett(
     chosen_by=[SIDES],
     coverage="the tables cover equal sizes, if installed",
     cross_check=_check_groups,
-    precise=_precise_dunnett,
+    precise=in_mpmath("dunnett"),
     equal_sizes=Quantile(
         "dunnett",
         [_TREATMENTS, DF, SIDES],
         "--treatments 3 --df 20 --sides 2 --alpha 0.05",
         lambda treatments, df, sides: EQUICORRELATED.family(0.5, sides).at(treatments + 1, df),
         chosen_by=[SIDES],
-        precise=lambda treatments, **rest: precise_common(dim=treatments, rho=0.5, **rest),
+        precise=lambda treatments, **rest: in_mpmath("equicoordinate")(treatments, rho=0.5, **rest),
     ),
     cases=[
         *rows("sizes sides alpha",

@@ -15,6 +15,7 @@ from .._kinds.cases import rows
 from .._kinds.constant import METHODS, Continuous, Explanation, Topic
 from .._kinds.families import Family, Member
 from .._kinds.quantile import Quantile
+from .in_mpmath import in_mpmath
 from .two_stage import RINOTT_FAMILY
 
 if TYPE_CHECKING:
@@ -106,19 +107,13 @@ class _MatejcikNelson(Continuous):
         return (sizes, distinct), {parameter.name: given[..., None]}, systems
 
 
-def _precise(**arguments: Any) -> Any:
-    from ..precise import matejcik_nelson
-
-    return matejcik_nelson(**arguments)
-
-
 MATEJCIK_NELSON = _MatejcikNelson(
     "matejcik_nelson",
     [SAMPLE_SIZES],
     "--sizes 13,11,9,7 --confidence 0.95",
     listed=(Topic.SELECTION, "One h for each system, with unequal sizes"),
     cross_check=_check_distinct,
-    precise=_precise,
+    precise=in_mpmath("matejcik_nelson"),
     cases=rows("sizes alpha",
                ([13, 11, 9, 7], 0.05), ([2, 5, 30], 0.05), ([2, 3], 0.25),
                ([2, 100001, 100001], 1e-9), ([4, 4, 10, 10, 10, 50], 1e-15), ([3, 8, 20], 0.7),

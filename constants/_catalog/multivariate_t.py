@@ -11,6 +11,7 @@ from .._kinds.cases import MILLION, every, rows
 from .._kinds.constant import Topic
 from .._kinds.quantile import Quantile
 from . import correlations
+from .in_mpmath import in_mpmath
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -28,7 +29,7 @@ EQUICOORDINATE = Quantile(
     table=correlations.EQUICORRELATED,
     coverage=correlations.COVERAGE,
     cross_check=correlations.check_common,
-    precise=correlations.precise_common,
+    precise=in_mpmath("equicoordinate"),
     cases=[
         *rows("dim df rho sides alpha",
               (3, 10, 0, 1, 0.05), (40, 2.5, 0, 2, 0.01), (5, 7.5, 0.5, 2, 0.05),

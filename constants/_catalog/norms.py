@@ -9,7 +9,8 @@ from .._core.parameters import DF_OR_INFINITY, DIM, NORMALS, P
 from .._kinds.constant import Topic
 from .._kinds.families import Family, Member, Solver
 from .._kinds.quantile import Quantile
-from .correlations import EQUICORRELATED, precise_common
+from .correlations import EQUICORRELATED
+from .in_mpmath import in_mpmath
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -26,7 +27,7 @@ MAX_MODULUS = Quantile(
     lambda dim, df: _INDEPENDENT.at(dim + 1, df),
     listed=(Topic.OTHER, "The studentized maximum modulus"),
     is_absolute=True,
-    precise=lambda **arguments: precise_common(rho=0, sides=2, **arguments),
+    precise=lambda **arguments: in_mpmath("equicoordinate")(rho=0, sides=2, **arguments),
 )
 
 

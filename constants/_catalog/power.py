@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, Literal
 
-from .._core.parameters import SIDES, SIGMA, K, Parameter, Probability, Sizes
+from .._core.parameters import SIDES, SIGMA, Choice, K, Parameter, Probability, Sizes
 from . import power_analysis
 from .power_analysis import PowerAnalysis
 
@@ -19,9 +19,7 @@ _EFFECTS = power_analysis.Effects(
 )
 _SIZES = Sizes("sizes", "Every group's size, the control's first.", 1, whole=True, limit=1e15)
 _N = Parameter("n", "The size of each group.", 2, whole=True, limit=1e15)
-_KIND = power_analysis.PowerKind(
-    "kind", "Find any of the effects, all of them, or each by itself.", 0
-)
+_KIND = Choice("kind", "Find any of the effects, all, or each by itself.", ("any", "all", "each"))
 _POWER = Probability("power", "The power to reach.", 0, 1, ends="()")
 _DIFFERENCE = Parameter("delta", "The true difference between the two means.", 0, ends="()")
 _WHISKER = Parameter("delta", "The longest whisker that will do.", 0, ends="()")

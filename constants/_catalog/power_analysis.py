@@ -12,7 +12,7 @@ import numpy as np
 
 from .._core.errors import DomainError, LimitError
 from .._core.level import Level, exact
-from .._core.parameters import Parameter, Sizes, choice, pooled_df, show
+from .._core.parameters import Parameter, Sizes, pooled_df, show
 from .._core.progress import counted, progress_line
 from .._core.types import Floats
 from .._core.warn import warn
@@ -24,7 +24,6 @@ from .ranges import STUDENTIZED_RANGE
 if TYPE_CHECKING:
     from .._solve.continuous.group_size import Critical, Plan
 
-KINDS = ("any", "all", "each")
 # Each distinct effect costs a pass over the grid, whose nodes grow with sqrt(group / control).
 MAX_EFFECTS = 1000
 MAX_IMBALANCE = 1000
@@ -76,15 +75,6 @@ class Effects(Sizes):
         if effects.size > MAX_EFFECTS:
             raise LimitError(f"effects is limited to {MAX_EFFECTS:,} groups; got {effects.size:,}")
         return effects.astype(float)
-
-
-class PowerKind(Parameter):
-    """One of the `KINDS`."""
-
-    broadcasts = False
-
-    def check(self, value: object) -> Any:
-        return choice(self.name, value, KINDS)
 
 
 def check_study(effects: Floats, sizes: Floats, sides: Floats, kind: str, sigma: Floats) -> Any:

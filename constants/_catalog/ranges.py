@@ -10,6 +10,7 @@ from .._kinds.cases import MILLION, every, rows
 from .._kinds.constant import Topic
 from .._kinds.families import DF_AXIS, K_AXIS, Family
 from .._kinds.quantile import Quantile
+from .in_mpmath import in_mpmath
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -24,19 +25,13 @@ def _solve_range(k: float, df: float) -> Any:
     return StudentizedRange(k, df)
 
 
-def _precise_range(k: int, df: float, **options: Any) -> Any:
-    from ..precise import studentized_range
-
-    return studentized_range(k, df, **options)
-
-
 RANGE_FAMILY = Family(
     _solve_range,
     "studentized_range",
     "x with P((max Z_i - min Z_i) / S > x) = alpha, for k independent standard normals Z_i and "
     "S = sqrt(chi-square(df) / df)",
     (K_AXIS, DF_AXIS),
-    _precise_range,
+    in_mpmath("studentized_range"),
     shipped=True,
     far_scale=2**0.5,
 )
@@ -48,7 +43,7 @@ STUDENTIZED_RANGE = Quantile(
     listed=(Topic.PAIRS, "Tukey's Q"),
     is_absolute=True,
     table=RANGE_FAMILY,
-    precise=_precise_range,
+    precise=in_mpmath("studentized_range"),
     cases=[
         *rows("k df confidence",
               (2, 1, 0.9999), (20, 2, 0.99), (50, 60, 0.5), (3, 100000, 0.95), (4, 36, 0.95)),

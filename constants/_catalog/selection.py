@@ -17,7 +17,7 @@ from .._kinds.constant import Explanation, Topic
 from .._kinds.families import Member
 from .._kinds.formula import Formula
 from .._kinds.quantile import Quantile
-from .correlations import EQUICORRELATED, precise_common
+from .correlations import EQUICORRELATED
 from .select_m import SELECTED, SelectsM, check_selected, select_m_family
 
 if TYPE_CHECKING:
@@ -30,11 +30,12 @@ _AGAINST_BEST = EQUICORRELATED.family(0.5, 1)
 
 
 def _precise_gupta(k: int, **arguments: Any) -> Any:
+    from ..precise import equicoordinate
     from ..precise._inputs import exact_alpha, require_better_than_chance
 
     k, alpha = K.scalar(k), exact_alpha(arguments.get("confidence"), arguments.get("alpha"))
     require_better_than_chance(alpha, 1 / exact(k), "1/k")
-    return precise_common(dim=k - 1, rho=0.5, sides=1, **arguments)
+    return equicoordinate(dim=k - 1, rho=0.5, sides=1, **arguments)
 
 
 GUPTA = Quantile(

@@ -10,6 +10,7 @@ from .._kinds.cases import MILLION, every, rows
 from .._kinds.constant import Topic
 from .._kinds.families import DF_AXIS, K_AXIS, Family
 from .._kinds.quantile import Quantile
+from .in_mpmath import in_mpmath
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -36,19 +37,13 @@ def _solve_rinott(k: float, df: float) -> Any:
     return balanced(k, df)
 
 
-def _precise_rinott(k: int, n0: float, **options: Any) -> Any:
-    from ..precise import rinott
-
-    return rinott(k, n0, **options)
-
-
 RINOTT_FAMILY = Family(
     _solve_rinott,
     "rinott",
     "x with E[E[Phi(x / sqrt(1 / S^2 + 1 / R^2)) | S]^(k - 1)] = 1 - alpha, for independent S and "
     "R, each sqrt(chi-square(df) / df), where df = n0 - 1",
     (K_AXIS, DF_AXIS),
-    lambda k, df, **options: _precise_rinott(k, df + 1, **options),
+    lambda k, df, **options: in_mpmath("rinott")(k, df + 1, **options),
     shipped=True,
 )
 RINOTT = Quantile(
@@ -59,7 +54,7 @@ RINOTT = Quantile(
     listed=(Topic.SELECTION, "Two stages, with unknown variances"),
     table=RINOTT_FAMILY,
     selects=True,
-    precise=_precise_rinott,
+    precise=in_mpmath("rinott"),
     cases=[
         *rows("k n0 confidence", (4, 20, 0.9), (10, 2, 0.95), (10, 100, 0.95)),
         *rows("k n0 confidence", (MILLION, 51, 0.975)),
@@ -160,19 +155,13 @@ def _solve_weighted(k: float, df: float) -> Any:
     return DudewiczDalal(k, df)
 
 
-def _precise_weighted(k: int, n0: float, **options: Any) -> Any:
-    from ..precise import dudewicz_dalal
-
-    return dudewicz_dalal(k, n0, **options)
-
-
 WEIGHTED_FAMILY = Family(
     _solve_weighted,
     "dudewicz_dalal",
     "x with integral of F(t + x)^(k - 1) f(t) dt = 1 - alpha, for F and f of Student's t with "
     "df = n0 - 1",
     (K_AXIS, DF_AXIS),
-    lambda k, df, **options: _precise_weighted(k, df + 1, **options),
+    lambda k, df, **options: in_mpmath("dudewicz_dalal")(k, df + 1, **options),
     shipped=True,
 )
 DUDEWICZ_DALAL = Quantile(
@@ -183,7 +172,7 @@ DUDEWICZ_DALAL = Quantile(
     listed=(Topic.SELECTION, "Two stages, with weighted means"),
     table=WEIGHTED_FAMILY,
     selects=True,
-    precise=_precise_weighted,
+    precise=in_mpmath("dudewicz_dalal"),
     cases=[
         *rows("k n0 alpha", (4, 20, 0.05), (10, 2, 0.05), (MILLION, 51, 0.025)),
         *rows("k n0 alpha", (MILLION, 4, 1e-15)),

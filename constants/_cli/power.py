@@ -8,8 +8,7 @@ import click
 import numpy as np
 
 from .._catalog import declared_in
-from .._catalog.power_analysis import KINDS, Effects, PowerKind
-from .._core.parameters import Parameter
+from .._catalog.power_analysis import Effects
 from .options import Documented, LazyGroup, options_of, parameters_of, read
 from .query import as_json_text
 
@@ -20,7 +19,7 @@ def _power_command(name: str) -> click.Command:
     constant = _ENTRIES[name]
 
     def run(as_json: bool, **texts: Any) -> None:
-        named = {p.name: _read(p, texts[p.name]) for p in parameters_of(constant)}
+        named = {p.name: read(p, texts[p.name]) for p in parameters_of(constant)}
         value = constant.documented(**named)
         # The error is absolute, so digits past the tenth decimal would be noise.
         plain = " ".join(f"{round(each, 10):.10g}" for each in np.ravel(value).tolist())
@@ -28,17 +27,11 @@ def _power_command(name: str) -> click.Command:
 
     options = options_of(constant)
     for parameter, option in zip(constant.parameters, options, strict=False):
-        if isinstance(parameter, PowerKind):
-            option.type, option.metavar = click.Choice(KINDS), None
-        elif isinstance(parameter, Effects):
+        if isinstance(parameter, Effects):
             option.metavar = "X,X,..."
     about = "Print the value and arguments as JSON."
     options.append(click.Option(["--json", "as_json"], is_flag=True, help=about))
     return Documented(constant.documented, constant.example, callback=run, params=options)
-
-
-def _read(parameter: Parameter, text: Any) -> Any:
-    return text if isinstance(parameter, PowerKind) else read(parameter, text)
 
 
 command = LazyGroup(

@@ -97,7 +97,7 @@ class Parameter:
 
     def scalar(self, value: object) -> Any:
         """Return one checked value: an int if the parameter is whole, else a float."""
-        array = self.check(value)
+        array = Parameter.check(self, value)
         if array.ndim:
             raise DomainError(f"{self.name} must be one number; got {reprlib.repr(value)}")
         return self.plain(array.item())
@@ -168,9 +168,7 @@ class Single(Parameter):
     broadcasts = False
 
     def check(self, value: object) -> Any:
-        if (array := super().check(value)).ndim:
-            raise DomainError(f"{self.name} must be one number; got {reprlib.repr(value)}")
-        return self.plain(array.item())
+        return self.scalar(value)
 
 
 class Refinement(Parameter):

@@ -13,7 +13,8 @@ from .._lookup.quantiles import QuantileTable
 from .functions import argument_names, tables_of
 
 if TYPE_CHECKING:
-    from .._lookup.compiled import Kernel, Shortcut
+    from .._lookup.compiled import Shortcut
+    from .._lookup.quantiles import Kernel
 
 _FUNCTIONS: list[tuple[str, int, Quantile, bool]] = []
 # A thread may be inside any kernel that a function has ever used, so none can be freed.
@@ -67,13 +68,11 @@ def _compiled_paths(constant: Quantile, is_tail: bool) -> tuple[Shortcut, ...]:
 
 def _kernel(table: QuantileTable, with_tails: bool) -> Kernel:
     """Return a table's compiled kernel, also where lookups from Python are set to use NumPy."""
-    from .._lookup.compiled import Kernel, instructions
+    from .._lookup.compiled import instructions
 
     key = table.table_file.digest(), with_tails
     if key not in _KERNELS:
-        parameters = [(axis.map, axis.low, axis.high) for axis in table.axes]
-        shape = parameters, table.transform, table.alpha_min, table.far_scale
-        _KERNELS[key] = Kernel(instructions()[0], *shape, *table.fits(with_tails))
+        _KERNELS[key] = table.load(instructions()[0], table.fits(with_tails))
     return _KERNELS[key]
 
 

@@ -10,19 +10,21 @@ It holds fits over the coordinates of two parameters and a third. With y the tra
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from .._core.types import Floats
 from .axes import LEVEL_MAP, MAPS, UNUSED, Axis, level_coordinate
 from .fit import DECILE, Fit, StoredFit, doubles, marks_of
-from .kernel import load
+from .kernel import instructions
 from .table_file import TableFile
 from .transforms import TRANSFORMS
 
 if TYPE_CHECKING:
-    from .kernel import Kernel
+    from . import compiled, numpy_kernel
+
+    Kernel: TypeAlias = compiled.Kernel | numpy_kernel.Kernel
 
 
 class QuantileTable:
@@ -63,10 +65,19 @@ class QuantileTable:
             coordinate = axis.coordinate(min(max(first[0], axis.low), axis.high))
             slabs = tuple(self._fit(each).slab_at(coordinate) for each in self._groups(with_tails))
         if slabs not in self._kernels:
-            fits = self.fits(with_tails, slabs)
-            kernel = load(self.axes, self.transform, self.alpha_min, self.far_scale, fits)
-            self._kernels[slabs] = kernel
+            self._kernels[slabs] = self.load(instructions(), self.fits(with_tails, slabs))
         return self._kernels[slabs]
+
+    def load(self, instructions: str | None, fits: Sequence[Fit]) -> Kernel:
+        """Return a new kernel for the fits: compiled for these instructions, or else NumPy's."""
+        shape = [axis[1:] for axis in self.axes], self.transform, self.alpha_min, self.far_scale
+        if instructions:
+            from . import compiled
+
+            return compiled.Kernel(instructions, *shape, *fits)
+        from . import numpy_kernel
+
+        return numpy_kernel.Kernel(*shape, *fits)
 
     def fits(self, with_tails: bool, slabs: Sequence[int | None] = (None,) * 3) -> list[Fit]:
         """Return the fits as a kernel takes them: quantile, then marks, bulk and any far one."""

@@ -12,7 +12,6 @@ from scipy.special import ndtr
 
 import constants
 from constants import ConstantsWarning, DomainError, LimitError, power
-from constants._catalog import power_analysis
 from constants._solve.continuous import group_size
 
 Z, Z_WEIGHTS = np.polynomial.legendre.leggauss(500)
@@ -122,7 +121,7 @@ def power_at(n, effects, ratio, **options):
 @given(
     st.lists(st.sampled_from([-1.5, -1, 1, 1.2, 3]), min_size=1, max_size=3),
     st.sampled_from([0.05, 0.3, 0.7, 0.95]),
-    st.sampled_from(power_analysis.KINDS),
+    st.sampled_from(["any", "all", "each"]),
     st.sampled_from([0.4, 1, 1.1, 3]),
 )
 def test_no_smaller_size_reaches_the_power(effects, target, kind, ratio):
