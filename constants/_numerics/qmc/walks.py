@@ -51,6 +51,8 @@ _PRODUCTS = 2**17
 _ORTHOGONAL = 1e-9
 # Up to this rank, the evenness of Sobol points along the axes is worth more than random rotations.
 _LOW_RANK = 5
+# The vectors about each row are kept between rounds while dim² rank is below this: 24 MB at most.
+_KEPT = 2e6
 
 
 class WalkSampler(Sampler):
@@ -70,6 +72,7 @@ class WalkSampler(Sampler):
         self._shares = sides * self.dim * self._width * np.sin(angles) ** (self.rank - 2) / sphere
         self._ends, self._remainders, self._hits = np.zeros((3, REPLICATES * self._cells))
         self._points = 0
+        self._kept: dict[int, tuple[Any, int, int]] = {}
         self.worst_error = 0.0  # relative, of all the probabilities behind the results so far
         self._sample(1 << max(3, round(math.log2(_FIRST_WALKS / self.dim))))
 
@@ -151,17 +154,40 @@ class WalkSampler(Sampler):
             whole = np.minimum(np.floor(places), self._cells - 1)
             return (whole.astype(np.intp) + offsets).ravel(), (places - whole).ravel()
 
-        for group in np.array_split(range(self.dim), min(self.dim, 1 + self.dim * count // 2**15)):
-            looks = [self._look(i, directions) for i in pulsing(group.tolist())]
-            cotangents, cosines = map(np.array, zip(*looks, strict=True))
+        # Of the angles to the row, which at a low rank is always the first axis.
+        sines, rows = np.linalg.norm(directions[1:], axis=0), 1 + 2**15 // count
+        for group in (range(self.dim)[i : i + rows] for i in range(0, self.dim, rows)):
+            extremes = np.full((3, len(group), 2, count), -np.inf, np.float32)
+            along = [self._look(i, directions, extremes[:, i - group[0]]) for i in pulsing(group)]
+            if self.rank > _LOW_RANK:
+                sines = np.sqrt(np.maximum(1 - np.array(along)[:, None] ** 2, 1e-7))
+            orthogonal, walls, others = extremes
+            cosines = np.maximum(orthogonal, others)
+            if self.sides == 2:
+                orthogonal, cosines = (a.max(axis=1, keepdims=True) for a in (orthogonal, cosines))
+            cotangents = np.maximum(orthogonal, walls) / sines
             cells, parts = cells_of(np.float32(math.pi / 2) - np.arctan(cotangents))
             self._ends += np.bincount(cells, minlength=size)
             self._remainders += np.bincount(cells, parts, minlength=size)
             cells, _ = cells_of(np.arccos(cosines.clip(-1, 1)))
             self._hits += self.sides * np.bincount(cells, minlength=size)
 
-    def _look(self, i: int, directions: Any) -> tuple[Any, Any]:
-        """Return cot θ for the walks from row i, and cos θ for the directions, for u and for -u."""
+    def _look(self, i: int, directions: Any, extremes: Any) -> Any:
+        """Return the cosines to row i. Fill in each kind of vector's largest product with ±u."""
+        vectors, first, last = self._kept.get(i) or self._vectors(i)
+        if self.dim**2 * self.rank < _KEPT:
+            self._kept[i] = vectors, first, last
+        block = max(_PRODUCTS // len(vectors) // 64, 8) * 64
+        for start in range(0, directions.shape[1], block):
+            products = vectors @ directions[:, start : start + block]
+            kinds = products[:first], products[first:last], products[last:]
+            for kind, out in zip(kinds, extremes[..., start : start + block], strict=True):
+                if len(kind):
+                    out[0], out[1] = np.maximum.reduce(kind), -np.minimum.reduce(kind)
+        return vectors[-1] @ directions
+
+    def _vectors(self, i: int) -> tuple[Any, int, int]:
+        """Return the rows orthogonal to row i, the others' walls, and the others, with two cuts."""
         mirror = self.rows[i].copy()
         sign = math.copysign(1, mirror[0])
         mirror[0] += sign
@@ -175,26 +201,11 @@ class WalkSampler(Sampler):
         walls = np.concatenate([others, -others][: self.sides])
         walls /= 1 - walls[:, :1]
         vectors = np.concatenate([frame[orthogonal], walls, others, frame[[i]]])
-        first, last = orthogonal.sum(), len(vectors) - len(others) - 1
+        first, last = int(orthogonal.sum()), len(vectors) - len(others) - 1
         vectors[:last, 0] = 0
-        vectors = (vectors - np.outer(vectors @ turn, 2 * turn)).astype(np.float32)
-        extremes = np.empty((3, 2, directions.shape[1]), np.float32)
-        block = 64 * max(_PRODUCTS // len(vectors) // 64, 8)
-        for start in range(0, directions.shape[1], block):
-            products = vectors @ directions[:, start : start + block]
-            kinds = products[:first], products[first:last], products[last:]
-            for kind, out in zip(kinds, extremes[..., start : start + block], strict=True):
-                np.maximum.reduce(kind, out=out[0], initial=-np.inf)
-                np.minimum.reduce(kind, out=out[1], initial=np.inf)
-        extremes[:, 1] *= -1
-        if self.sides == 2:
-            extremes[::2] = extremes[::2].max(axis=1, keepdims=True)
-        if turn.any():
-            sines = np.sqrt(np.maximum(1 - (vectors[-1] @ directions) ** 2, 1e-7))
-        else:
-            sines = np.linalg.norm(directions[1:], axis=0)
-        cosines = np.maximum(extremes[0], extremes[2])[: 2 // self.sides]
-        return np.maximum(extremes[0], extremes[1]) / sines, cosines
+        if self.rank > _LOW_RANK:
+            vectors -= np.outer(vectors @ turn, 2 * turn)
+        return vectors.astype(np.float32), first, last
 
 
 @lru_cache(maxsize=16)
@@ -208,9 +219,9 @@ def _directions(rank: int, start: int, count: int) -> Any:
 def _shuffle(rank: int, row: int) -> Any:
     """Return a signed permutation and a mirror, so that the errors of rows do not add up.
 
-    The mirror takes the first axis to a random direction. At a low rank it is 0, and does nothing.
+    The mirror takes the first axis to a random direction.
     """
     rng = np.random.default_rng([_SEED, row])
     order, signs = rng.permutation(rank - 1), rng.choice([-1.0, 1.0], rank - 1)
     turn = on_sphere(rng.random(rank)) - (np.arange(rank) == 0)
-    return order, signs, turn / np.linalg.norm(turn) * (rank > _LOW_RANK)
+    return order, signs, turn / np.linalg.norm(turn)
