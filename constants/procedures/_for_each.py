@@ -78,14 +78,15 @@ def for_each(
             "their order. Sort the rows, or make the column of groups a categorical"
         )
     bulk = list(_in_bulk(declaration, strata, options))
-    done = np.concatenate([np.empty(0, int), *(part.places for part in bulk)])
+    is_left = np.ones(len(strata.keys), dtype=bool)
+    for part in bulk:
+        is_left[part.places] = False
 
     def call(place: int) -> tuple[Any, dict[str, Any]]:
         data, layout = strata.family(place)
         return data, options | layout
 
-    rest = np.setdiff1d(np.arange(len(strata.keys)), done)
-    parts, failed = _one_by_one(declaration, strata.keys, rest, call, len(done))
+    parts, failed = _one_by_one(declaration, strata.keys, np.flatnonzero(is_left), call)
     return Families(strata.titles, strata.keys, [*bulk, *parts], failed, strata.responses())
 
 
@@ -145,7 +146,6 @@ def _one_by_one(
     keys: Labels,
     places: Any,
     call: Callable[[int], tuple[Any, dict[str, Any]]],
-    done: int = 0,
 ) -> tuple[list[Any], dict[Hashable, str]]:
     """Return the results and the failures. Families with the same warning share one."""
     parts, errors = [], {}
@@ -164,7 +164,7 @@ def _one_by_one(
         warn(f"in {_some(families)}: {message}")
     if errors:
         key, first = next(iter(errors.items()))
-        if not parts and not done:
+        if len(errors) == len(keys):
             raise type(first)(f"no family can be computed. In {key!r}, {first}")
         warn(f"{_some([*errors])} could not be computed; see .failed. In {key!r}, {first}")
     return parts, {key: str(error) for key, error in errors.items()}

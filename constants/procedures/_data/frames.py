@@ -46,28 +46,28 @@ def frame_columns(frame: Any) -> dict[Hashable, Any] | None:
     if (opened := _opened(frame)) is None:
         return None
     index = _index_columns(frame, opened.names)
-    return {name: opened.column(name) for name in opened.names if name not in index}
+    return {name: opened.column(i) for i, name in enumerate(opened.names) if name not in index}
 
 
 class _Opened(NamedTuple):
-    """The names of a frame's columns, the way to fetch one, and the frame once it is collected."""
+    """The names of a frame's columns, the way to fetch one by position, and the collected frame."""
 
     names: Labels
-    column: Callable[[Any], Any]
+    column: Callable[[int], Any]
     frame: Any
 
 
 def _opened(frame: Any) -> _Opened | None:
     if isinstance(frame, np.ndarray):
-        return _Opened(frame.dtype.names, frame.__getitem__, frame) if frame.dtype.names else None
+        fields = frame.dtype.names
+        return _Opened(fields, lambda place: frame[fields[place]], frame) if fields else None
     if isinstance(frame, Mapping | Sequence):
         return None
     if is_pandas(frame):
         if frame.ndim != 2:
             return None
         names = read_labels("samples", frame.columns.tolist())
-        places = {name: i for i, name in enumerate(names)}
-        return _Opened(names, lambda name: frame.iloc[:, places[name]], frame)
+        return _Opened(names, lambda place: frame.iloc[:, place], frame)
     import narwhals
 
     try:
@@ -78,8 +78,8 @@ def _opened(frame: Any) -> _Opened | None:
         table = table.collect()
     if not isinstance(table, narwhals.DataFrame):
         return None
-    column = table.get_column
-    return _Opened(tuple(table.columns), lambda name: column(name).to_native(), table.to_native())
+    names, column = tuple(table.columns), table.get_column
+    return _Opened(names, lambda place: column(str(names[place])).to_native(), table.to_native())
 
 
 def labelled_matrix(name: str, matrix: Any, labels: Labels) -> Any:
@@ -189,7 +189,7 @@ class Frame:
     def __init__(self, samples: Any) -> None:
         if isinstance(samples, Mapping):
             _require_aligned(samples)
-            self._opened = _Opened(tuple(samples), samples.__getitem__, samples)
+            self._opened = _Opened(tuple(samples), list(samples.values()).__getitem__, samples)
         elif opened := _opened(samples):
             self._opened = opened
         else:
@@ -197,13 +197,14 @@ class Frame:
                 "group=, value=, block= and by= name columns, so samples must be a data frame or a "
                 f"mapping of columns; got a {type(samples).__name__}"
             )
-        self._known, index = set(self._opened.names), _index_columns(samples, self._opened.names)
+        self._places = {name: i for i, name in enumerate(self._opened.names)}
+        index = _index_columns(samples, self._opened.names)
         self.names = [name for name in self._opened.names if name not in index]
         self._index = samples.index if is_pandas(samples) else None
 
     def column(self, argument: str, name: Any) -> Any:
-        if isinstance(name, Hashable) and name in self._known:
-            return self._opened.column(name)
+        if isinstance(name, Hashable) and name in self._places:
+            return self._opened.column(self._places[name])
         if isinstance(name, str) and self._index is not None and name in self._index.names:
             return self._index.get_level_values(name).to_series()
         raise DomainError(
@@ -214,8 +215,9 @@ class Frame:
     def matrix(self, names: list[Any]) -> Floats:
         """Return these columns side by side. Plain numbers come in one piece, however many."""
         frame, library = self._opened.frame, type(self._opened.frame).__module__.partition(".")[0]
-        if library in ("pandas", "polars") and self._known.issuperset(names):
-            part = frame.loc[:, names] if library == "pandas" else frame[names]
+        places = [self._places.get(name) for name in names]
+        if library in ("pandas", "polars") and names and None not in places:
+            part = frame.iloc[:, places] if library == "pandas" else frame[:, places]
             if all(_is_plain_number(kind) for kind in {*part.dtypes}):
                 return np.asarray(part.to_numpy(), dtype=float)
         return np.array([self.numbers(name) for name in names]).T

@@ -202,9 +202,13 @@ def _rest(frame: Frame, named: list[Any], any_number: bool) -> list[Any]:
 
 
 def _require_distinct(names: list[Any]) -> None:
-    if not all(isinstance(name, Hashable) for name in names):
-        raise DomainError(f"by, group, value and block must name columns; got {listed(names)}")
-    if twice := [name for name, times in Counter(names).items() if times > 1]:
+    try:
+        counts = Counter(names)
+    except TypeError:
+        raise DomainError(
+            f"by, group, value and block must name columns; got {listed(names)}"
+        ) from None
+    if twice := [name for name, times in counts.items() if times > 1]:
         raise DomainError(
             f"by, group, value and block must name different columns; got {twice[0]!r}"
         )
