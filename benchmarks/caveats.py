@@ -13,7 +13,7 @@ from scipy import signal
 
 from constants import ConstantsWarning, procedures
 from constants.procedures import Replications
-from constants.procedures._select import checks
+from constants.procedures._runtime import diagnostics as checks
 
 GOAL = {"delta": 0.5, "n0": 10, "best": "max"}
 # Each returns a row of n values for each of k systems.

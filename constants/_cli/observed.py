@@ -12,7 +12,7 @@ import numpy as np
 from .._core.errors import DomainError
 from .._core.types import Flags, Floats, Integers
 from .._core.warn import warn
-from ..procedures._select import journal
+from ..procedures._runtime import journal
 from .files.column import Column, quoted, row_list
 from .files.groups import (
     Groups,

@@ -13,7 +13,7 @@ from .._tabular.grid import without_controls
 from .._tabular.labelled import comma_separated
 from .._tabular.strict_json import as_json
 from ..procedures import Families
-from ..procedures._report.display import Tabular, extra
+from ..procedures._report.display import Tabular, import_extra
 
 STYLES = ("text", "csv", "json", "markdown", "latex")
 
@@ -82,11 +82,11 @@ def save_plot(result: Any, path: str) -> None:
     # Others, such as PGF, would hand the labels to TeX.
     if os.path.splitext(path)[1].lower() not in (".png", ".pdf", ".svg", ".eps", ".jpg", ".tiff"):
         raise DomainError(f"--plot must end in .png, .pdf, .svg, .eps, .jpg or .tiff; got {path!r}")
-    extra("matplotlib", "plot").use("agg")  # it needs no display
+    import_extra("matplotlib", "plot").use("agg")  # it needs no display
     figure = result.plot().figure
     try:
         figure.savefig(path, dpi=150)
     except OSError as error:
         raise DomainError(f"{path!r} cannot be written: {error.strerror}") from None
     finally:
-        extra("matplotlib.pyplot", "plot").close(figure)
+        import_extra("matplotlib.pyplot", "plot").close(figure)

@@ -11,12 +11,6 @@ The level is ``confidence=`` or ``alpha=``, by default confidence 0.95.
 from .._core.public import answer_to as _answer_to
 from .._core.public import publish as _publish
 from ._compare.candidate import against_candidate
-from ._compare.classical import (
-    one_sample_t,
-    paired_t,
-    pooled_t,
-    welch_t,
-)
 from ._compare.contrasts import contrasts
 from ._compare.deviations import anom
 from ._compare.doses import williams
@@ -31,6 +25,12 @@ from ._compare.many_to_one import dunnett
 from ._compare.mcb import gupta_subset, mcb
 from ._compare.pairwise import dunnett_t3, games_howell, tukey_kramer
 from ._compare.ranges import multiple_range
+from ._compare.t_intervals import (
+    one_sample_t,
+    paired_t,
+    pooled_t,
+    welch_t,
+)
 from ._compare.variance_reduction import antithetic, control_variate
 from ._data.batch_means import estimate_batch_means
 from ._data.estimators import (
@@ -45,20 +45,22 @@ from ._data.means import Means
 from ._data.samples import Summary
 from ._for_each import for_each
 from ._hints import CallError as CallError
+from ._report.comparison_table import LabelError as LabelError
+from ._report.comparison_table import Row as Row
 from ._report.display import MissingExtraError as MissingExtraError
 from ._report.families import Families
-from ._report.findings import LabelError as LabelError
-from ._report.findings import Row as Row
 from ._report.results import BestIntervals, Intervals, Stepwise
 from ._report.results import Deviations as Deviations
 from ._report.results import Differences as Differences
 from ._report.results import StepwiseDifferences as StepwiseDifferences
+from ._report.selection import Selection
+from ._runtime.errors import ObservationLimitError as ObservationLimitError
+from ._runtime.errors import SimulationError
+from ._runtime.experiment import Experiment, Request
+from ._runtime.replications import Replications
 from ._select.bernoulli import bechhofer_kiefer_sobel, sobel_huyett
-from ._select.betting import best_score
-from ._select.errors import ObservationLimitError as ObservationLimitError
-from ._select.errors import SimulationError
+from ._select.bounded_scores import best_score
 from ._select.etss import adjusted_etss, etss, samc, sars
-from ._select.experiment import Experiment, Request
 from ._select.kim_nelson import kim_nelson
 from ._select.multinomial import (
     bechhofer_elmaghraby_morse,
@@ -67,11 +69,9 @@ from ._select.multinomial import (
     most_frequent_winner,
 )
 from ._select.nelson_matejcik import nelson_matejcik
-from ._select.replications import Replications
 from ._select.rinott import bechhofer, rinott, rinott_sizes
 from ._select.screening import Screening, good_selection, nsgs, screen
-from ._select.selection import Selection
-from ._select.weighted import dudewicz_dalal, koenig_law
+from ._select.weighted_means import dudewicz_dalal, koenig_law
 
 __all__ = [
     "BestIntervals",

@@ -36,8 +36,8 @@ class Takes(enum.Enum):
 class Declaration(NamedTuple):
     """A public procedure, its kind of input and its options.
 
-    A comparison `uses_order` if its result depends on the order of the groups. It may have
-    `in_bulk`, which says of many families of `Groups` which it can take at once, given its options.
+    A comparison `uses_order` if its result depends on the order of the groups. Its `in_bulk` takes
+    the statistics of many families and the options, and says which families it can take at once.
     A selection has a `plan`, which takes its arguments and sets up its rule without sampling.
     """
 

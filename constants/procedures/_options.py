@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from .._core.parameters import ALPHA, CONFIDENCE, DELTA, N0, THETA, Choice, Parameter, Switch
-from ._data.inputs import LARGEST, MAX_OBSERVATIONS
+from ._arguments import LARGEST, MAX_OBSERVATIONS
 
 
 class Option(Parameter):

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import bonferroni, tail
 from .._core.level import Level
-from ._data.inputs import keyword
+from ._arguments import keyword
 
 
 def t_point(df: Any, sides: int, level: Level) -> Any:

@@ -9,7 +9,7 @@ import pytest
 from constants import procedures
 from constants._cli import observed
 from constants._cli import select as module
-from constants.procedures._select import journal
+from constants.procedures._runtime import journal
 
 MEANS = {"fifo": 0.1, "007": 0.9, "=a": 0.2}
 REQUIRED = {

@@ -40,10 +40,10 @@ def toy_pairs(samples, *, end, keep=2, group=None, value=None, confidence=None, 
     return tukey_kramer(summary, confidence=confidence, alpha=alpha)
 '''
 SELECTION = '''
-from .._data.inputs import direction, read_level
+from .._arguments import direction, read_level
 from .._options import number
-from .driver import Plan, selection
-from .run import Run, one_stage, read_systems
+from .._runtime.driver import Plan, selection
+from .._runtime.run import Run, one_stage, read_systems
 
 
 @selection(number("n", "The observations of each."))

@@ -22,7 +22,7 @@ from constants._numerics.qmc.walks import WalkSampler
 from constants._numerics.root import increasing_root, increasing_roots
 from constants._numerics.step_up import step_up_constants
 from constants._solve.continuous import correlated
-from constants.procedures._compare.largest import of_rows
+from constants.procedures._compare.max_t import of_rows
 
 
 def pairs(sizes):

@@ -11,7 +11,7 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.types import Flags, Floats, Integers
 from ..._core.warn import warn
-from ...procedures._data.inputs import LARGEST
+from ...procedures._arguments import LARGEST
 from . import doubts, totals
 from .column import Column, letters, quoted, row_list
 from .labels import (

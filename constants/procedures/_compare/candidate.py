@@ -12,16 +12,16 @@ from ... import bonferroni, chebyshev, slepian, tail
 from ..._core.errors import DomainError
 from ..._core.parameters import MAX_GROUPS, Choice
 from ..._core.types import Floats, Integers
-from .._data.inputs import Best, direction, keyword, per_group, read_level, scale
+from .._arguments import Best, direction, keyword, per_group, read_level, scale
 from .._data.model import ROUNDING, Model, SamplesOrMeans, is_modelled, pooled, read_model
-from .._data.samples import Columns, Groups, NanPolicy, PerGroup, read_groups
+from .._data.samples import Columns, GroupStatistics, NanPolicy, PerGroup, read_groups
 from .._declare import comparison
 from .._options import Label, NumbersByGroup
 from .._report.results import Intervals
 from .._student import t_tail
 from .comparisons import WELCH, Comparisons
-from .largest import Largest, against_one, differences
 from .many_to_one import MAX_WELCH, against_one_by_welch, one_and_rest
+from .max_t import Largest, against_one, differences
 
 
 @comparison(
@@ -114,7 +114,7 @@ def against_candidate(
     if sigma is not None and variances is not None:
         raise DomainError("give sigma if the variances are known, or variances if not; got both")
     layout: dict[str, Any] = {"group": group, "value": value}
-    source: Model | Groups
+    source: Model | GroupStatistics
     if not is_modelled(samples, block):
         most = MAX_WELCH if bound == "exact" and variances == "welch" else MAX_GROUPS
         source = read_groups(samples, nan_policy, most=most, **layout)
@@ -125,9 +125,9 @@ def against_candidate(
             'sigma and variances="welch" need independent groups, not blocks or Means'
         )
     one, rest = one_and_rest("candidate", candidate, source)
-    if isinstance(source, Groups) and sigma is not None:
+    if isinstance(source, GroupStatistics) and sigma is not None:
         source = _with_known(source, sigma)
-    elif isinstance(source, Groups) and bound == "exact" and variances != "welch":
+    elif isinstance(source, GroupStatistics) and bound == "exact" and variances != "welch":
         source = pooled(source)
 
     df: float | Floats
@@ -154,17 +154,17 @@ def against_candidate(
     return comparisons._replace(context=context).single_step(name, level, largest)
 
 
-def _with_known(groups: Groups, sigma: PerGroup) -> Model:
+def _with_known(groups: GroupStatistics, sigma: PerGroup) -> Model:
     own = per_group(scale("sigma"), sigma, groups.labels) / np.sqrt(groups.sizes)
     sizes = (own.max() / np.maximum(own, 1e-150 * own.max())) ** 2  # so that none overflows
     model = Model(groups.labels, groups.origin, groups.means, own.max(), math.inf, sizes)
     return model._replace(context=groups.context)
 
 
-def _point(bound: str, source: Model | Groups, one: int, rest: Integers) -> Any:
+def _point(bound: str, source: Model | GroupStatistics, one: int, rest: Integers) -> Any:
     """Return the function from df and a level to c."""
     if bound == "exact":
-        if isinstance(source, Groups):
+        if isinstance(source, GroupStatistics):
             return against_one_by_welch(source, one, rest, 1).point
         if source.sizes is not None and source.sizes.max() > 1e14 * source.sizes.min():
             raise DomainError(

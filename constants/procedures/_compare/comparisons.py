@@ -15,13 +15,13 @@ from ..._core.errors import DomainError
 from ..._core.level import Level
 from ..._core.types import Flags, Floats, Integers
 from ..._core.warn import warn
-from .._data.inputs import Labels
+from .._arguments import Labels
 from .._data.model import Model
-from .._data.samples import Groups
+from .._data.samples import GroupStatistics
 from .._report.context import NO_CONTEXT, Context
-from .._report.results import Differences, Intervals, Stepwise, StepwiseDifferences, ratio
+from .._report.results import Differences, Intervals, Stepwise, StepwiseDifferences, t_statistic
 from .._student import t_tail
-from .largest import Largest
+from .max_t import Largest
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 
@@ -39,14 +39,16 @@ def all_pairs(labels: Labels) -> tuple[Labels, Integers, Integers]:
     return tuple(combinations(labels, 2)), first, second
 
 
-def pairs_of(means: Model | Groups) -> Comparisons:
+def pairs_of(means: Model | GroupStatistics) -> Comparisons:
     """Return all pairs: with one variance for a model, and with Welch's df for groups."""
     labels, i, j = all_pairs(means.labels)
-    stderr, df = means.welch(i, j) if isinstance(means, Groups) else (means.stderr(i, j), means.df)
+    stderr, df = (
+        means.welch(i, j) if isinstance(means, GroupStatistics) else (means.stderr(i, j), means.df)
+    )
     kept = {"_means": (means.labels, means.origin + means.means, means.stderrs())}
     estimate = means.means[i] - means.means[j]
     pairs = Comparisons(labels, estimate, stderr, df, fields=kept, context=means.context)
-    return pairs.doubting(WELCH, isinstance(means, Groups))
+    return pairs.doubting(WELCH, isinstance(means, GroupStatistics))
 
 
 def warn_of_undefined(labels: Labels, defined: Flags, outcome: str) -> None:
@@ -85,7 +87,7 @@ class Comparisons(NamedTuple):
 
     def statistic(self) -> Floats:
         """Return the t statistics, signed so that large values speak for the alternative."""
-        t = ratio(self.estimate, self.stderr)
+        t = t_statistic(self.estimate, self.stderr)
         return {"two-sided": np.abs(t), "greater": t, "less": -t}[self.alternative]
 
     def defined(self) -> Flags:
@@ -156,7 +158,7 @@ class Comparisons(NamedTuple):
         kind = StepwiseDifferences if self.result is Differences else Stepwise
         return kind(
             **self._shared(procedure, level),
-            statistic=ratio(self.estimate, self.stderr),
+            statistic=t_statistic(self.estimate, self.stderr),
             pvalue=pvalue,
             reject=pvalue <= level.alpha,
         )

@@ -12,14 +12,14 @@ from ..._core.errors import LimitError
 from ..._core.parameters import Choice, choice
 from ..._core.types import Floats, Integers
 from ..._core.warn import warn
-from .._data.inputs import MAX_PAIRED, Labels, read_level
+from .._arguments import MAX_PAIRED, Labels, read_level
 from .._data.model import Model, SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
 from .._declare import comparison
 from .._options import WeightRows
 from .._report.results import Intervals, Stepwise
 from .comparisons import Alternative, Comparisons, pairs_of, sides_of
-from .largest import Largest, differences, of_deviations, of_pairs, of_rows
+from .max_t import Largest, differences, of_deviations, of_pairs, of_rows
 from .weights import Weights, read_weights, sum_to_zero
 
 # The most that a correlation matrix may have.

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._data.inputs import read_level
+from .._arguments import read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
 from .._declare import comparison
 from .._report.results import Deviations, Intervals
 from .comparisons import Comparisons
-from .largest import of_deviations, of_rows
+from .max_t import of_deviations, of_rows
 
 # The limit of `constants.anom`.
 MAX_DEVIATIONS = 1000

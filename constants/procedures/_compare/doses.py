@@ -11,7 +11,7 @@ import numpy as np
 from ... import tail
 from ..._core.parameters import Choice
 from ..._core.warn import warn
-from .._data.inputs import Labels, read_level
+from .._arguments import Labels, read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
 from .._declare import comparison

@@ -12,8 +12,7 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.parameters import real_array
 from ..._core.types import Floats
-from .._data.frames import labelled_matrix
-from .._data.inputs import (
+from .._arguments import (
     MAX_PAIRED,
     Best,
     Labels,
@@ -23,6 +22,7 @@ from .._data.inputs import (
     location,
     scale,
 )
+from .._data.frames import labelled_matrix
 from .._data.samples import PerGroup, require_groups
 from .._declare import Takes, comparison
 from .._options import Numbers

@@ -14,8 +14,7 @@ from ..._core.errors import DomainError
 from ..._core.level import Level
 from ..._core.parameters import P, show
 from ..._core.types import Floats
-from .._data.estimators import Estimates, means_of
-from .._data.inputs import (
+from .._arguments import (
     MAX_PAIRED,
     Best,
     Labels,
@@ -24,6 +23,7 @@ from .._data.inputs import (
     read_level,
     read_selection_level,
 )
+from .._data.estimators import Estimates, means_of
 from .._data.samples import Columns, NanPolicy, Samples, read_groups, require_groups
 from .._declare import comparison
 from .._options import WeightRows
@@ -31,7 +31,7 @@ from .._report.context import Context
 from .._report.results import BestIntervals, Intervals
 from .comparisons import Comparisons, all_pairs
 from .hsu import unbounded_if_constant, with_the_best
-from .largest import of_pairs
+from .max_t import of_pairs
 from .weights import Weights, read_weights, sum_to_zero
 
 _ASYMPTOTIC = Context().doubting("the level is asymptotic")

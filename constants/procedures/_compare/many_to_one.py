@@ -11,15 +11,15 @@ from ..._core.errors import DomainError, LimitError
 from ..._core.level import Level
 from ..._core.parameters import MAX_GROUPS, Choice
 from ..._core.types import Floats, Integers
-from .._data.inputs import position, read_level
+from .._arguments import position, read_level
 from .._data.model import ROUNDING, Model, SamplesOrMeans, is_modelled, read_model
-from .._data.samples import Columns, Groups, NanPolicy, read_groups
+from .._data.samples import Columns, GroupStatistics, NanPolicy, read_groups
 from .._declare import comparison
 from .._report.display import text
 from .._report.labels import legible
 from .._report.results import Intervals, Stepwise
 from .comparisons import WELCH, Alternative, Comparisons, sides_of
-from .largest import Largest, against_one, differences, of_sizes
+from .max_t import Largest, against_one, differences, of_sizes
 from .step_up import MAX_ALPHA, MAX_RHO, MAX_STEP_UP, step_up_pvalues
 
 # Each Welch df, and each step down, has an integral of its own with a factor for each group.
@@ -28,7 +28,7 @@ MAX_WELCH, MAX_STEP_DOWN = 100, 300
 _SIZE_RATIO = 3e7
 
 
-def _in_bulk(groups: Groups, options: Mapping[str, Any]) -> Any:
+def _in_bulk(groups: GroupStatistics, options: Mapping[str, Any]) -> Any:
     is_usual = options.get("step", "single") == "single" and options.get("variances") != "welch"
     return groups.can_be_pooled() & is_usual
 
@@ -123,7 +123,7 @@ def dunnett(
     level, sides = read_level(confidence, alpha), sides_of(alternative)
     is_welch = variances == "welch"
     most = {"single": MAX_GROUPS, "down": MAX_STEP_DOWN + 1, "up": MAX_STEP_UP + 1}[step]
-    source: Model | Groups
+    source: Model | GroupStatistics
     if not is_welch:
         source = read_model(samples, nan_policy, group=group, value=value, block=block, most=most)
     elif is_modelled(samples, block):
@@ -135,7 +135,7 @@ def dunnett(
     name = "Dunnett with Welch's df" if is_welch else "Dunnett"
 
     def among(members: Any) -> Largest:
-        if isinstance(source, Groups):
+        if isinstance(source, GroupStatistics):
             return against_one_by_welch(source, one, rest[members], sides)
         if source.means.ndim > 1:
             return _of_many_families(source, one, rest, sides)
@@ -153,18 +153,20 @@ def dunnett(
     return family.tests(f"Step-up {name}", level, pvalue)
 
 
-def one_and_rest(name: str, label: Hashable, source: Model | Groups) -> tuple[int, Integers]:
+def one_and_rest(
+    name: str, label: Hashable, source: Model | GroupStatistics
+) -> tuple[int, Integers]:
     """Return the position of the group with this label, and those of the others."""
     one = position(name, label, source.labels, source.numbered)
     return one, np.delete(np.arange(source.k), one)
 
 
 def with_control(
-    source: Model | Groups, one: int, rest: Integers, alternative: Alternative
+    source: Model | GroupStatistics, one: int, rest: Integers, alternative: Alternative
 ) -> Comparisons:
     """Return each mean less the control's: with one variance for a model, else with Welch's df."""
     df: float | Floats
-    if isinstance(source, Groups):
+    if isinstance(source, GroupStatistics):
         stderr, df = source.welch(rest, one)
     else:
         stderr, df = source.stderr(rest, one), source.df
@@ -176,11 +178,11 @@ def with_control(
         alternative=alternative,
         quantity=f"each mean less that of {text(legible(source.labels[one]))}",
         result=Intervals,
-        context=source.context.doubting(WELCH, isinstance(source, Groups)),
+        context=source.context.doubting(WELCH, isinstance(source, GroupStatistics)),
     )
 
 
-def against_one_by_welch(groups: Groups, one: int, rest: Integers, sides: int) -> Largest:
+def against_one_by_welch(groups: GroupStatistics, one: int, rest: Integers, sides: int) -> Largest:
     """Return Dunnett's distribution for the loadings that the estimated variances give."""
     return of_sizes(np.append(1, _relative_sizes(groups, one, rest)), sides)
 
@@ -208,7 +210,7 @@ def _of_many_families(model: Model, one: int, rest: Integers, sides: int) -> Lar
     return Largest(point, tail)
 
 
-def _relative_sizes(groups: Groups, one: int, rest: Integers) -> Floats:
+def _relative_sizes(groups: GroupStatistics, one: int, rest: Integers) -> Floats:
     """Return the sizes, with 1 for the control, at which one variance would correlate as these."""
     own = groups.stderrs()
     with np.errstate(divide="ignore", over="ignore"):
@@ -217,11 +219,13 @@ def _relative_sizes(groups: Groups, one: int, rest: Integers) -> Floats:
     return sizes
 
 
-def _average_correlation(source: Model | Groups, one: int, rest: Integers) -> tuple[float, bool]:
+def _average_correlation(
+    source: Model | GroupStatistics, one: int, rest: Integers
+) -> tuple[float, bool]:
     """Return the average correlation of the comparisons, within range, and whether all have it."""
     if len(rest) == 1:
         return 0.5, True  # any will do
-    if isinstance(source, Groups):
+    if isinstance(source, GroupStatistics):
         sizes = _relative_sizes(source, one, rest)
         corr = np.sqrt(np.outer(sizes / (1 + sizes), sizes / (1 + sizes)))
     else:

@@ -13,14 +13,14 @@ from ..._core.errors import DomainError, LimitError
 from ..._core.level import Level
 from ..._core.parameters import Choice, show
 from ..._core.types import Floats
-from .._data.inputs import MAX_PAIRED, Best, direction, keyword, limit_groups, read_selection_level
+from .._arguments import MAX_PAIRED, Best, direction, keyword, limit_groups, read_selection_level
 from .._data.model import Model, SamplesOrMeans, is_modelled, read_model
-from .._data.samples import Columns, Groups, NanPolicy, read_groups
+from .._data.samples import Columns, GroupStatistics, NanPolicy, read_groups
 from .._declare import comparison
 from .._report.results import BestIntervals
 from .comparisons import WELCH
 from .hsu import unbounded_if_constant, with_the_best
-from .largest import against_one
+from .max_t import against_one
 
 # ST and MN solve one integral for each distinct size, with a factor for each distinct size.
 MAX_DISTINCT_SIZES = 100
@@ -115,7 +115,7 @@ def mcb(
     c    1.0000  -2.9399  4.9399     yes
     """
     sign = direction(best)
-    source: Model | Groups
+    source: Model | GroupStatistics
     if whiskers == "ST":
         source = read_model(samples, nan_policy, group=group, value=value, block=block)
     elif is_modelled(samples, block):
@@ -229,29 +229,29 @@ def _standard(model: Model, level: Level) -> _Whiskers:
     return points, points[:, None] * model.stderr(everyone[:, None], everyone)
 
 
-def _banerjee(groups: Groups, level: Level) -> _Whiskers:
+def _banerjee(groups: GroupStatistics, level: Level) -> _Whiskers:
     stderrs = groups.stderrs()
     t = slepian(groups.k - 1, groups.sizes - 1, sides=1, **keyword(level))
     return t, np.hypot.outer(t * stderrs, t * stderrs)
 
 
-def _t2(groups: Groups, level: Level) -> _Whiskers:
+def _t2(groups: GroupStatistics, level: Level) -> _Whiskers:
     return _by_welch(groups, lambda df: slepian(groups.k - 1, df, sides=1, **keyword(level)))
 
 
-def _t3(groups: Groups, level: Level) -> _Whiskers:
+def _t3(groups: GroupStatistics, level: Level) -> _Whiskers:
     dim = groups.k - 1
     return _by_welch(groups, lambda df: equicoordinate(dim, df, rho=0, sides=1, **keyword(level)))
 
 
-def _matejcik_nelson(groups: Groups, level: Level) -> _Whiskers:
+def _matejcik_nelson(groups: GroupStatistics, level: Level) -> _Whiskers:
     stderrs = groups.stderrs()
     _distinct(groups.sizes)
     h = matejcik_nelson(groups.sizes, **keyword(level))
     return h, h[:, None] * np.maximum.outer(stderrs, stderrs)
 
 
-def _by_welch(groups: Groups, point: Callable[[Floats], Any]) -> _Whiskers:
+def _by_welch(groups: GroupStatistics, point: Callable[[Floats], Any]) -> _Whiskers:
     i, j = np.triu_indices(groups.k, 1)
     stderr, df = groups.welch(i, j)
     points, lengths = np.zeros((2, groups.k, groups.k))

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from ... import max_modulus, tail
 from ..._core.level import Level
-from .._data.inputs import MAX_PAIRED, keyword, read_level
+from .._arguments import MAX_PAIRED, keyword, read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy, Samples, read_groups
 from .._declare import comparison
 from .._report.results import Intervals
 from .comparisons import Comparisons, pairs_of
-from .largest import Largest, of_pairs
+from .max_t import Largest, of_pairs
 
 
 @comparison(in_bulk=lambda groups, _: groups.can_be_pooled())

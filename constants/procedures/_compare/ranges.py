@@ -10,7 +10,7 @@ import numpy as np
 from ... import tail
 from ..._core.parameters import Choice
 from ..._core.types import Floats, Integers
-from .._data.inputs import MAX_PAIRED, read_level
+from .._arguments import MAX_PAIRED, read_level
 from .._data.model import SamplesOrMeans, read_model
 from .._data.samples import Columns, NanPolicy
 from .._declare import comparison

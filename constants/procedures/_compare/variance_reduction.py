@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._core.errors import DomainError
-from .._data.inputs import as_floats, location, per_group, read_level
+from .._arguments import as_floats, location, per_group, read_level
 from .._data.samples import (
     Columns,
     NanPolicy,
@@ -22,7 +22,7 @@ from .._data.samples import (
 from .._declare import Takes, comparison
 from .._options import NumbersByGroup
 from .._report.results import Intervals
-from .classical import lone, mean_of, student
+from .t_intervals import mean_of, single_estimate, t_interval
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -77,7 +77,7 @@ def antithetic(
         samples, nan_policy, group=group, value=value, block=block, exactly=2, paired=True
     )
     mean = mean_of(summarise(("mean",), [(first + second) / 2]), "two-sided")
-    return student("Antithetic pairs", mean, read_level(confidence, alpha))
+    return t_interval("Antithetic pairs", mean, read_level(confidence, alpha))
 
 
 @comparison(
@@ -148,5 +148,7 @@ def control_variate(
     slopes = basis.T @ response
     sd = norm(response - basis @ slopes) / math.sqrt(n - q - 1)
     stderr = sd * math.hypot(1 / math.sqrt(n), norm(excess))
-    mean = lone("mean", firsts[0] + (means[0] - slopes @ excess), stderr, n - q - 1, "two-sided")
-    return student("Control variates", mean, level)
+    mean = single_estimate(
+        "mean", firsts[0] + (means[0] - slopes @ excess), stderr, n - q - 1, "two-sided"
+    )
+    return t_interval("Control variates", mean, level)

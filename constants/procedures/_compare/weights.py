@@ -13,8 +13,8 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.types import Flags, Floats
 from ..._core.warn import warn
+from .._arguments import Labels, location, position, read_labels
 from .._data.frames import frame_columns
-from .._data.inputs import Labels, location, position, read_labels
 from .._report.labels import listed
 
 if TYPE_CHECKING:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from .._arguments import count
 from .._declare import with_hints
 from .estimators import Estimates
-from .inputs import count
 from .observations import require_size
 from .samples import Columns, NanPolicy, RawSamples, read_columns
 

@@ -15,12 +15,12 @@ from ..._core.errors import DomainError
 from ..._core.level import exact
 from ..._core.parameters import Parameter, Probability, choice, show
 from ..._core.types import Floats
+from .._arguments import LARGEST, Labels, as_floats, labelled, location, per_group, scale
 from .._declare import with_hints
 from .._report.display import Tabular
-from .inputs import LARGEST, Labels, as_floats, labelled, location, per_group, scale
 from .samples import (
     Columns,
-    Groups,
+    GroupStatistics,
     NanPolicy,
     PerGroup,
     RawSamples,
@@ -128,7 +128,7 @@ def estimate_means(
     return means_of(read_groups(samples, nan_policy, group=group, value=value))
 
 
-def means_of(groups: Groups) -> Estimates:
+def means_of(groups: GroupStatistics) -> Estimates:
     """Return the groups' means as estimates."""
     groups.require_size(2)
     return Estimates(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.types import Integers
-from .inputs import Labels, as_arrow, plain_label
+from .._arguments import Labels, as_arrow, plain_label
 
 
 class Factor(NamedTuple):

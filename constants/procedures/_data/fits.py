@@ -13,10 +13,10 @@ from ..._core.errors import DomainError
 from ..._core.parameters import DF
 from ..._core.types import Flags, Floats
 from ..._core.warn import warn
+from .._arguments import Labels
 from .adapters import Fit, read_fit
 from .factors import Factor
 from .formulas import Formula
-from .inputs import Labels
 from .means import Means, in_context
 from .scales import scale_of
 

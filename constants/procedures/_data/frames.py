@@ -10,15 +10,15 @@ import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.types import Floats, Integers
+from .._arguments import Labels, aligned, as_floats, read_labels
 from .._report.context import NO_CONTEXT, Context
 from .factors import Factor, crossed, factor_of, rows_by_level
-from .inputs import Labels, aligned, as_floats, read_labels
 
 # The name of a column, or a list of names.
 Columns: TypeAlias = "Hashable | list[Hashable]"
 
 
-class Split(NamedTuple):
+class RawGroups(NamedTuple):
     """Groups whose observations are yet to be checked, and for each the codes of its blocks."""
 
     labels: Labels
@@ -97,7 +97,7 @@ def labelled_matrix(name: str, matrix: Any, labels: Labels) -> Any:
 
 def split_long(
     samples: Any, group: Columns, value: Columns, block: Columns, omit: bool, vectors: bool
-) -> Split:
+) -> RawGroups:
     """Split a frame that has a row for each observation. Without `group`, it is one group."""
     table = Frame(samples)
     named = [name for names in (group, block) for name in as_list(names)]
@@ -121,23 +121,23 @@ def split_long(
     codes = groups.codes if blocks is None else np.where(blocks.codes < 0, -1, groups.codes)
     members = rows_by_level(codes, len(groups.labels))
     context = Context(response=_joined(value), factors=tuple(map(str, as_list(group))))
-    split = Split(groups.labels, [values[own] for own in members], context=context)
+    split = RawGroups(groups.labels, [values[own] for own in members], context=context)
     if blocks is None:
         return split
     return split._replace(blocks=[blocks.codes[own] for own in members], block_labels=blocks.labels)
 
 
-def split_wide(samples: Any, block: Columns, omit: bool) -> Split:
+def split_wide(samples: Any, block: Columns, omit: bool) -> RawGroups:
     """Split a frame that has a column for each group, and one that names each row's block."""
     table = Frame(samples)
     blocks = table.factor("block", block, omit)
     labels = tuple(name for name in table.names if name not in as_list(block))
     known = blocks.codes >= 0
     groups = [table.numbers(name, wide=True)[known] for name in labels]
-    return Split(labels, groups, [blocks.codes[known]] * len(labels), blocks.labels)
+    return RawGroups(labels, groups, [blocks.codes[known]] * len(labels), blocks.labels)
 
 
-def split_grouped(grouped: Any, value: Columns, vectors: bool) -> Split:
+def split_grouped(grouped: Any, value: Columns, vectors: bool) -> RawGroups:
     """Split what pandas' groupby returns, with its groups in the order that a long frame gives."""
     if value is not None:
         if grouped.obj.ndim == 1 or any(name not in grouped.obj for name in as_list(value)):
@@ -165,7 +165,7 @@ def split_grouped(grouped: Any, value: Columns, vectors: bool) -> Split:
     context = Context(
         response=_joined(response), factors=tuple(str(name) for name in levels if name != 0)
     )
-    return Split(labels, [keyed[i][1] for i in np.argsort(codes)], context=context)
+    return RawGroups(labels, [keyed[i][1] for i in np.argsort(codes)], context=context)
 
 
 def not_numbers(column: Any) -> str:

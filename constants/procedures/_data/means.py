@@ -13,10 +13,10 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.parameters import DF, Parameter, at, flag, real_array, show
 from ..._core.types import Floats
+from .._arguments import LARGEST, MAX_PAIRED, Labels, labelled, limit_groups, location, per_group
 from .._report.context import NO_CONTEXT, Context
 from .._report.display import Tabular
 from .frames import labelled_matrix
-from .inputs import LARGEST, MAX_PAIRED, Labels, labelled, limit_groups, location, per_group
 from .samples import PerGroup
 
 if TYPE_CHECKING:

@@ -12,11 +12,11 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.parameters import MAX_GROUPS, choice
 from ..._core.types import Floats, Integers
+from .._arguments import MAX_PAIRED, Labels, limit_groups
 from .._report.context import NO_CONTEXT, Context
-from .inputs import MAX_PAIRED, Labels, limit_groups
 from .means import Means
-from .observations import Observations, read_block, read_observations, require_groups
-from .samples import Columns, Groups, NanPolicy, Samples, norm, read_groups
+from .observations import CheckedGroups, read_block, read_observations, require_groups
+from .samples import Columns, GroupStatistics, NanPolicy, Samples, norm, read_groups
 
 SamplesOrMeans: TypeAlias = "Samples | Means"
 
@@ -119,14 +119,14 @@ def is_modelled(samples: SamplesOrMeans, block: Columns) -> bool:
     return isinstance(samples, Means) or read_block(block) is not None
 
 
-def pooled(groups: Groups) -> Model:
+def pooled(groups: GroupStatistics) -> Model:
     """Return the model of independent groups with one variance."""
     sd, df = groups.pooled()
     model = Model(groups.labels, groups.origin, groups.means, sd, df, groups.sizes)
     return model._replace(numbered=groups.numbered, context=groups.context)
 
 
-def _within_blocks(read: Observations) -> Model:
+def _within_blocks(read: CheckedGroups) -> Model:
     """Fit group + block by least squares. The means weigh every block alike."""
     assert read.blocks is not None
     k, sizes = len(read.labels), np.array([len(column) for column in read.columns], dtype=float)

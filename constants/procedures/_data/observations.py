@@ -16,19 +16,27 @@ from ..._core.parameters import MAX_GROUPS, choice, show
 from ..._core.progress import pulsing
 from ..._core.types import Floats, Integers
 from ..._core.warn import warn
+from .._arguments import (
+    LARGEST,
+    MAX_OBSERVATIONS,
+    Labels,
+    as_floats,
+    limit_groups,
+    limited_list,
+    read_labels,
+)
 from .._report.context import Context
 from .._report.display import Tabular
 from . import frames
-from .codes import warn_of_codes
-from .frames import Columns, Split
-from .inputs import LARGEST, MAX_OBSERVATIONS, Labels, as_floats, bounded, limit_groups, read_labels
+from .frames import Columns, RawGroups
+from .group_codes import warn_of_codes
 
 NanPolicy: TypeAlias = Literal["raise", "omit"]
 
 _IN_ROW_ORDER = "observations are paired in the order of the rows"
 
 
-class Observations(NamedTuple):
+class CheckedGroups(NamedTuple):
     """Each group's finite observations, and the codes of their blocks if there are any.
 
     `numbered` holds the columns of a frame whose groups may also be named by position.
@@ -53,7 +61,7 @@ def read_observations(
     paired: bool = False,
     vectors: bool = False,
     beside: tuple[Hashable, Any] | None = None,
-) -> Observations:
+) -> CheckedGroups:
     """Read 2 to `most` groups, or `exactly` so many. An observation is a row if `vectors`.
 
     Paired groups come back with one observation for each block, in one order, and a gap in one
@@ -68,7 +76,7 @@ def read_observations(
         warn(f"{_IN_ROW_ORDER}; pass block= to pair by a column")
     split, frame = _split(samples, group, value, block, omit, vectors)
     if beside is not None:
-        split = Split((beside[0], *split.labels), [beside[1], *split.groups])
+        split = RawGroups((beside[0], *split.labels), [beside[1], *split.groups])
     labels = split.labels
     limit_groups(len(labels), most)
     columns = [
@@ -99,7 +107,7 @@ def read_observations(
     if paired and blocks is not None:
         may_omit = omit or split.block_labels == ()  # unmatched Series have had their warning
         columns, blocks = _complete(labels, columns, blocks, split.block_labels, may_omit), None
-    return Observations(labels, columns, blocks, numbered, split.context)
+    return CheckedGroups(labels, columns, blocks, numbered, split.context)
 
 
 def read_block(block: Columns) -> Columns:
@@ -125,7 +133,7 @@ def require_size(label: Hashable, size: int, least: int) -> None:
 
 def _split(
     samples: Any, group: Columns, value: Columns, block: Columns, omit: bool, vectors: bool
-) -> tuple[Split, dict[Hashable, Any] | None]:
+) -> tuple[RawGroups, dict[Hashable, Any] | None]:
     """Return the groups, and if they are the columns of a frame, those by name."""
     if isinstance(samples, Tabular):
         kind = type(samples).__name__
@@ -144,19 +152,19 @@ def _split(
         split = frames.split_wide(samples, block, omit)
         return split, frame and {label: frame[label] for label in split.labels}
     if frame is not None:
-        return Split(tuple(frame), list(frame.values())), frame
+        return RawGroups(tuple(frame), list(frame.values())), frame
     if hasattr(samples, "items"):
-        items = bounded(samples.items())
+        items = limited_list(samples.items())
         labels = read_labels("samples", [label for label, _ in items])
-        return Split(labels, [each for _, each in items]), None
+        return RawGroups(labels, [each for _, each in items]), None
     unordered = isinstance(samples, str | bytes | Set) or getattr(samples, "ndim", 1) == 0
     if unordered or not isinstance(samples, Iterable) or type(samples).__name__ == "GroupBy":
         raise DomainError(
             "samples must be a mapping from label to observations, a list of lists, a Summary or "
             f"a data frame, with group= and value= if it is long; got {reprlib.repr(samples)}"
         )
-    groups = bounded(samples)
-    return Split(tuple(range(len(groups))), groups), None
+    groups = limited_list(samples)
+    return RawGroups(tuple(range(len(groups))), groups), None
 
 
 def _column(label: Hashable, group: Any, vectors: bool, of_frame: bool) -> Floats:
@@ -207,7 +215,7 @@ def _share_labels(series: list[Any]) -> bool:
     return len({x for each in series for x in each.index}) < sum(len({*s.index}) for s in series)
 
 
-def _matched(split: Split) -> Split:
+def _matched(split: RawGroups) -> RawGroups:
     """Give each observation a block: its label if Series share their labels, else its position."""
     lengths = [len(group) for group in split.groups]
     blocks = [np.arange(length) for length in lengths]

@@ -11,10 +11,7 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.parameters import MAX_GROUPS, choice
 from ..._core.types import Flags, Floats, Integers
-from .._report.context import NO_CONTEXT, Context
-from .._report.display import Tabular
-from .frames import Columns as Columns
-from .inputs import (
+from .._arguments import (
     Labels,
     aligned,
     as_floats,
@@ -24,6 +21,9 @@ from .inputs import (
     per_group,
     scale,
 )
+from .._report.context import NO_CONTEXT, Context
+from .._report.display import Tabular
+from .frames import Columns as Columns
 from .observations import NanPolicy as NanPolicy
 from .observations import read_observations
 from .observations import require_groups as require_groups
@@ -93,7 +93,7 @@ class Summary(Tabular):
         return {"mean": self.means, "sd": self.sds, "size": self.sizes.astype(np.int64)}
 
 
-class Groups(NamedTuple):
+class GroupStatistics(NamedTuple):
     """Checked statistics. Means count from `origin`, so an offset costs differences no digits.
 
     The first axis of each array is the groups'. A second one, if any, holds many families.
@@ -111,7 +111,7 @@ class Groups(NamedTuple):
     def k(self) -> int:
         return len(self.labels)
 
-    def among(self, families: Flags) -> Groups:
+    def among(self, families: Flags) -> GroupStatistics:
         """Return these of many families."""
         arrays = ("origin", "means", "sds", "sizes")
         return self._replace(**{name: getattr(self, name)[..., families] for name in arrays})
@@ -170,15 +170,15 @@ def read_groups(
     value: Columns = None,
     exactly: int | None = None,
     most: int = MAX_GROUPS,
-) -> Groups:
+) -> GroupStatistics:
     """Return the statistics of 2 to `most` independent groups, or of `exactly` so many."""
-    if isinstance(samples, Groups):  # many families, from for_each
+    if isinstance(samples, GroupStatistics):  # many families, from for_each
         require_groups(samples.k, exactly, most)
         return samples
     if isinstance(samples, Summary) and group is None and value is None:
         choice("nan_policy", nan_policy, ("raise", "omit"))
         require_groups(len(samples.labels), exactly, most)
-        return Groups(samples.labels, 0.0, samples.means, samples.sds, samples.sizes)
+        return GroupStatistics(samples.labels, 0.0, samples.means, samples.sds, samples.sizes)
     read = read_observations(
         samples, nan_policy, group=group, value=value, exactly=exactly, most=most
     )
@@ -187,10 +187,10 @@ def read_groups(
     )
 
 
-def summarise(labels: Labels, columns: list[Floats]) -> Groups:
+def summarise(labels: Labels, columns: list[Floats]) -> GroupStatistics:
     """Return the statistics of checked observations."""
     lows, means, sds, sizes = run_statistics(np.concatenate(columns), [*map(len, columns)])
-    return Groups(labels, float(lows[0]), lows - lows[0] + means, sds, sizes)
+    return GroupStatistics(labels, float(lows[0]), lows - lows[0] + means, sds, sizes)
 
 
 def run_statistics(values: Floats, lengths: Integers | list[int]) -> tuple[Floats, ...]:

@@ -13,16 +13,16 @@ import numpy as np
 
 from ..._core.errors import DomainError
 from ..._core.types import Integers
+from .._arguments import LARGEST, Labels
 from .._declare import Takes
 from .._report.context import Context
 from .._report.labels import listed
-from .codes import warn_of_codes
 from .factors import Factor, rows_by_level
 from .frames import Columns, Frame, as_list
-from .inputs import LARGEST, Labels
+from .group_codes import warn_of_codes
 from .means import Means, in_context
 from .observations import read_block
-from .samples import Groups, read_groups, run_statistics
+from .samples import GroupStatistics, read_groups, run_statistics
 
 
 class Strata:
@@ -106,7 +106,7 @@ class Strata:
         rank = {code: i for i, code in enumerate(dict.fromkeys(x for o in orders for x in o))}
         return any(sorted(order, key=rank.__getitem__) != list(order) for order in orders)
 
-    def stacked(self) -> Iterator[tuple[Groups, Integers]]:
+    def stacked(self) -> Iterator[tuple[GroupStatistics, Integers]]:
         """Yield the statistics of all families that have the same groups, and their numbers.
 
         A family that must be refused or warned of is left out.
@@ -124,7 +124,9 @@ class Strata:
             cells = np.add.outer(np.arange(len(order)), firsts)
             lows, means, sds, sizes = (x[cells].reshape(len(order), -1) for x in statistics)
             labels = tuple(self._groups.labels[code] for code in order)
-            groups = Groups(labels, lows[0], lows - lows[0] + means, sds, sizes, context=context)
+            groups = GroupStatistics(
+                labels, lows[0], lows - lows[0] + means, sds, sizes, context=context
+            )
             places = np.add.outer(np.multiply(strata, self._width), np.arange(self._width)).ravel()
             is_good = ~is_bad[cells].any(axis=0).ravel()
             yield groups.among(is_good), places[is_good]

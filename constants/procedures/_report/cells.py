@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..._core.types import Floats
-from ..._tabular.grid import width as width
 
 _DIGITS = 5
 # A number that its column's decimals would leave fewer than two digits gets three of its own.

@@ -57,7 +57,7 @@ class Tabular(ABC):
 
     def to_frame(self) -> DataFrame:
         """Return the table as a pandas DataFrame, indexed by label."""
-        pandas = extra("pandas", "pandas")
+        pandas = import_extra("pandas", "pandas")
         frame: DataFrame = pandas.DataFrame(self._columns(), index=self._index(pandas), copy=True)
         return frame
 
@@ -128,7 +128,7 @@ def distinct_names(labels: Labels, name: Callable[[Hashable], str] = text) -> li
     return names if len({each.strip() for each in names}) == len(names) else [*map(quoted, labels)]
 
 
-def extra(module: str, name: str) -> Any:
+def import_extra(module: str, name: str) -> Any:
     """Import an optional dependency, or say which extra brings it."""
     try:
         return importlib.import_module(module)

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._core.errors import DomainError, LimitError
 from ..._core.types import Integers
+from .comparison_table import LabelError
 from .context import Context
-from .display import Tabular, distinct_names, extra
-from .findings import LabelError
+from .display import Tabular, distinct_names, import_extra
 from .labels import Labels, listed, own_label
 
 if TYPE_CHECKING:
@@ -125,7 +125,7 @@ class Families(Tabular, Mapping[Hashable, Any]):
             )
         if not hasattr(self._parts[0][0], "plot"):
             raise DomainError("a plot needs intervals or tests, and this procedure gives neither")
-        extra("matplotlib.pyplot", "plot")
+        import_extra("matplotlib.pyplot", "plot")
         from .plots import panels
 
         names = distinct_names(tuple(self))

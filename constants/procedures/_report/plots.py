@@ -19,8 +19,8 @@ from matplotlib.transforms import offset_copy
 
 from ..._core.errors import LimitError
 from ..._core.types import Flags, Floats
-from .cells import width
-from .display import extra
+from ..._tabular.grid import width
+from .display import import_extra
 
 MAX_PLOTTED = 1000
 
@@ -121,7 +121,7 @@ def panels(drawings: Mapping[str, Callable[[Axes], Any]], title: str) -> Figure:
     """Draw each on axes of its own, under its name, in up to three columns."""
     across = min(len(drawings), 2 if len(drawings) <= 4 else 3)
     down = math.ceil(len(drawings) / across)
-    figure: Figure = extra("matplotlib.pyplot", "plot").figure(layout="constrained")
+    figure: Figure = import_extra("matplotlib.pyplot", "plot").figure(layout="constrained")
     # A panel's legend needs its height, which depends on the rows, so those are counted first.
     rows = max(len(draw(Figure().add_subplot()).get_yticks()) for draw in drawings.values())
     figure.set_size_inches(_DRAWING * across, 0.4 + down * (_FRAME + _ROW * rows))
@@ -166,7 +166,9 @@ def _axes(ax: Axes | None, names: list[str], margin: float = 0) -> Axes:
         stand_in = "".join(c if c.isascii() else "W" for c in longest)
         points = text_to_path.get_text_width_height_descent(stand_in, font, ismath=False)[0]
         size = (_DRAWING + margin + points / 72, _FRAME + _ROW * len(names))
-        _, ax = extra("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")
+        _, ax = import_extra("matplotlib.pyplot", "plot").subplots(
+            figsize=size, layout="constrained"
+        )
     assert ax is not None
     return ax
 

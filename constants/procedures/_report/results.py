@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._core.parameters import choice
 from ..._core.types import Flags, Floats
+from .comparison_table import ComparisonTable, GroupMeans, PairwiseTable, PlotKind, plots
 from .context import NO_CONTEXT, Context
-from .findings import Findings, GroupMeans, OfPairs, PlotKind, plots
 from .labels import Labels
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _PAIRS_ON_A_PAGE = 28  # those of eight groups
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Intervals(Findings):
+class Intervals(ComparisonTable):
     """Confidence intervals that hold all at once.
 
     ``result[label]`` is one row, with the attributes below as numbers. A pair may be given in
@@ -73,7 +73,7 @@ class Intervals(Findings):
     @property
     def statistic(self) -> Floats | None:
         """Each estimate over its standard error, with its sign."""
-        return None if self.stderr is None else ratio(self._tested.estimate, self.stderr)
+        return None if self.stderr is None else t_statistic(self._tested.estimate, self.stderr)
 
     @property
     def reject(self) -> Flags:
@@ -125,7 +125,7 @@ class Intervals(Findings):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Differences(Intervals, OfPairs):
+class Differences(Intervals, PairwiseTable):
     """Intervals whose labels are pairs of groups."""
 
     _means: GroupMeans | None = None
@@ -197,7 +197,7 @@ class BestIntervals(Intervals):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Stepwise(Findings):
+class Stepwise(ComparisonTable):
     """Tests made in steps. They reject more than intervals do, and so come with none.
 
     Attributes
@@ -237,7 +237,7 @@ class Stepwise(Findings):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the means with their letters for all pairs, and otherwise the estimates."""
-        if isinstance(self, OfPairs) and self._has_all_pairs():
+        if isinstance(self, PairwiseTable) and self._has_all_pairs():
             return self._plot_means(ax)
         draw, no_end = plots(ax), np.full(len(self), np.nan)
         verdicts = [
@@ -259,7 +259,7 @@ class Stepwise(Findings):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class StepwiseDifferences(Stepwise, OfPairs):
+class StepwiseDifferences(Stepwise, PairwiseTable):
     """Stepwise tests whose labels are pairs of groups."""
 
     _means: GroupMeans | None = None
@@ -268,7 +268,7 @@ class StepwiseDifferences(Stepwise, OfPairs):
         return self._means is not None  # only two-sided tests of all pairs keep the means
 
 
-def ratio(estimate: Floats, stderr: Floats) -> Floats:
+def t_statistic(estimate: Floats, stderr: Floats) -> Floats:
     """Return t statistics, with NaN where there is no standard error."""
     with np.errstate(over="ignore"):
         return estimate / np.where(stderr > 0, stderr, np.nan)

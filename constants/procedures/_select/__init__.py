@@ -1,1 +1,1 @@
-"""Selection by sampling."""
+"""Selections: the statistics of each rule."""

@@ -8,12 +8,12 @@ from concurrent.futures import Executor
 from ... import bernoulli_n
 from ..._core.parameters import BERNOULLI_DELTA, show
 from ..._core.types import Floats
-from .._data.inputs import Best, Seed, direction, keyword, read_selection_level
+from .._arguments import Best, Seed, direction, keyword, read_selection_level
 from .._options import switch
-from .book import Book, Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
-from .run import Rule, Run, Systems, one_stage, read_systems
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rule, Run, Systems, one_stage, read_systems
+from .._runtime.store import Observations, ObservationStore
 from .stopping import cannot_be_passed, odds_suffice
 
 
@@ -83,7 +83,7 @@ def sobel_huyett(
     2  0.48045   179         179
     3  0.48603   179         179
     """
-    run = _Trials(read_systems(k), max_observations, rng, sign=direction(best))
+    run = _BernoulliRun(read_systems(k), max_observations, rng, sign=direction(best))
     level = read_selection_level(confidence, alpha, run.k)
     n = int(bernoulli_n(run.k, delta=delta, **keyword(level)))
 
@@ -144,13 +144,13 @@ def bechhofer_kiefer_sobel(
     2  0.45882    85          85
     3  0.54118    85          85
     """
-    run = _Trials(read_systems(k), max_observations, rng, sign=direction(best))
+    run = _BernoulliRun(read_systems(k), max_observations, rng, sign=direction(best))
     level = read_selection_level(confidence, alpha, run.k)
 
     def rule() -> Rule:
         # No run is shorter than one in which the leader always succeeds and the others never do.
         log_odds = math.log((run.k - 1) * level.confidence) - math.log(level.alpha)
-        run.foresee(run.k * log_odds / math.log(theta))
+        run.check_budget(run.k * log_odds / math.log(theta))
         yield from run.begin(1)
         yield from run.follow(lambda: not odds_suffice(run.counts(), theta, level))
         bound = level.alpha / level.confidence
@@ -159,8 +159,8 @@ def bechhofer_kiefer_sobel(
     return Plan(run, rule())
 
 
-class _Outcomes(Book):
-    """A book of successes and failures."""
+class _BinaryStore(ObservationStore):
+    """A store of successes and failures."""
 
     def unusable(self, value: float) -> str:
         return "" if value in (0, 1) else f"only 0 or 1; got {show(value)}"
@@ -169,10 +169,10 @@ class _Outcomes(Book):
         return float(values.flat[((values != 0) & (values != 1)).argmax()])
 
 
-class _Trials(Run):
+class _BernoulliRun(Run):
     """A run whose observations are successes and failures."""
 
-    kind_of_book = _Outcomes
+    kind_of_store = _BinaryStore
     assumes_normal = False
 
     def counts(self) -> Floats:

@@ -15,12 +15,14 @@ import numpy as np
 from ... import bonferroni
 from ..._core.level import Level
 from ..._core.types import Floats, Integers
-from .._data.inputs import MAX_PAIRED, Best, Seed, direction, keyword, read_selection_level
+from .._arguments import MAX_PAIRED, Best, Seed, direction, keyword, read_selection_level
 from .._options import switch
+from .._report.selection import Selection
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rounds, Rule, Run, Systems, read_systems
+from .._runtime.store import Observations
 from .._student import t_point
-from .book import Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
 from .rinott import (
     comparisons_with_best,
     distances_to_best,
@@ -28,8 +30,6 @@ from .rinott import (
     rinott_constant,
     total_sizes,
 )
-from .run import Rounds, Rule, Run, Systems, read_systems
-from .selection import Selection
 
 _CAVEAT = "its sizes rest on estimated differences"
 _HALF_STEP = switch("half_step", "Give each round half of the least that any system lacks.")

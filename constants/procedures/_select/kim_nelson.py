@@ -11,12 +11,12 @@ import numpy as np
 from ... import kim_nelson as kim_nelson_constants
 from ..._core.forks import cached_property
 from ..._core.types import Flags, Integers
-from .._data.inputs import Best, Seed, direction, keyword, read_selection_level
-from .book import Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
-from .pairs import LEADERS, blocks, squared_diameter, squared_distances
-from .run import Rule, Run, Systems, read_systems
+from .._arguments import Best, Seed, direction, keyword, read_selection_level
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rule, Run, Systems, read_systems
+from .._runtime.store import Observations
+from .pair_screening import LEADERS, blocks, squared_diameter, squared_distances
 
 # A bound on relative rounding error, with room for the sums of many rounds. It costs only time.
 _ROUNDING = 1e-9
@@ -84,13 +84,13 @@ def kim_nelson(
 
     def rule() -> Rule:
         yield from run.begin(n0)
-        yield from run.follow(_Race(run, h2, delta).screen)
+        yield from run.follow(_Elimination(run, h2, delta).screen)
         return run.select("Kim-Nelson", level, h2, sequential=True)
 
     return Plan(run, rule())
 
 
-class _Race:
+class _Elimination:
     """The eliminations, without a matrix of all pairs.
 
     Let T be the sums in units of delta / 2, and call h² S_il² / delta² the reach of a pair. System
@@ -181,7 +181,7 @@ class _Race:
         rows, leader = self._rows[self._run.alive], self._totals.argmax()
         reach = self._reach(squared_distances(rows, rows[[leader]])[:, 0])
         ends = reach / (1 + (self._totals[leader] - self._totals) / r)
-        self._run.foresee(2 * (float(ends.max()) - r) * self._run.batch)
+        self._run.check_budget(2 * (float(ends.max()) - r) * self._run.batch)
         self._next_forecast = 2 * r  # a gap that wanders through zero should seldom be met
 
     @cached_property

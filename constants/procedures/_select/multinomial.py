@@ -9,14 +9,14 @@ from typing import Any, Literal, TypeAlias
 from ... import multinomial_n, multinomial_n0
 from ..._core.level import Level
 from ..._core.parameters import Choice, choice
-from .._data.inputs import Best, Seed, direction, keyword, read_selection_level
+from .._arguments import Best, Seed, direction, keyword, read_selection_level
 from .._declare import Takes
-from .book import Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
-from .run import Rule, Systems, one_stage, read_systems
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rule, Systems, one_stage, read_systems
+from .._runtime.store import Observations
+from .._runtime.wins import DrawnTrials, MultinomialRun, PlainDraws, SimulatedTrials
 from .stopping import cannot_be_passed, odds_suffice
-from .wins import Contest, Draws, Poll, Wins
 
 Draw: TypeAlias = Callable[[int], Iterable[Hashable]]
 Truncation: TypeAlias = Literal["auto", "simulate"]
@@ -81,9 +81,9 @@ def bechhofer_elmaghraby_morse(
     sweet  0.51351   185
     sour   0.20000   185
     """
-    run = Poll(read_systems(k), max_observations, rng)
+    run = DrawnTrials(read_systems(k), max_observations, rng)
     rule = _rule(run, "single-stage", theta, read_selection_level(confidence, alpha, run.k))
-    return Plan(run, rule, Draws)
+    return Plan(run, rule, PlainDraws)
 
 
 @selection(takes=Takes.DRAWS)
@@ -118,9 +118,9 @@ def bechhofer_kulkarni(
     >>> bechhofer_kulkarni(lambda n: noise.choice(3, n, p=[0.3, 0.5, 0.2]), 3, theta=1.4).sizes
     array([152, 152, 152])
     """
-    run = Poll(read_systems(k), max_observations, rng)
+    run = DrawnTrials(read_systems(k), max_observations, rng)
     rule = _rule(run, "curtailed", theta, read_selection_level(confidence, alpha, run.k))
-    return Plan(run, rule, Draws)
+    return Plan(run, rule, PlainDraws)
 
 
 @selection(_METHOD, takes=Takes.DRAWS)
@@ -165,9 +165,9 @@ def bechhofer_goldsman(
     1  0.55882    34
     2  0.17647    34          34
     """
-    run = Poll(read_systems(k), max_observations, rng)
+    run = DrawnTrials(read_systems(k), max_observations, rng)
     rule = _rule(run, "sequential", theta, read_selection_level(confidence, alpha, run.k), method)
-    return Plan(run, rule, Draws)
+    return Plan(run, rule, PlainDraws)
 
 
 @selection(
@@ -222,12 +222,14 @@ def most_frequent_winner(
     1  0.47368    38
     2  0.36842    38          38
     """
-    run = Contest(read_systems(k), max_observations, rng, sign=direction(best))
+    run = SimulatedTrials(read_systems(k), max_observations, rng, sign=direction(best))
     steps = _rule(run, rule, theta, read_selection_level(confidence, alpha, run.k), method)
     return Plan(run, steps)
 
 
-def _rule(run: Wins, rule: SamplingRule, theta: float, level: Level, method: str = "auto") -> Rule:
+def _rule(
+    run: MultinomialRun, rule: SamplingRule, theta: float, level: Level, method: str = "auto"
+) -> Rule:
     size: Any = multinomial_n0 if rule == "sequential" else multinomial_n
     choice("method", method, ("auto", "simulate") if rule == "sequential" else ("auto",))
     n = int(size(run.k, theta=theta, **keyword(level), method=method))

@@ -10,13 +10,13 @@ import numpy as np
 
 from ... import bonferroni, gupta
 from ..._core.parameters import Choice
-from .._data.inputs import Best, Seed, direction, keyword, read_selection_level
-from .book import Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
-from .pairs import squared_diameter
+from .._arguments import Best, Seed, direction, keyword, read_selection_level
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rule, Run, Systems, read_systems
+from .._runtime.store import Observations
+from .pair_screening import squared_diameter
 from .rinott import total_sizes, with_intervals
-from .run import Rule, Run, Systems, read_systems
 
 
 @selection(

@@ -14,17 +14,17 @@ from ..._core.errors import DomainError, LimitError
 from ..._core.level import Level
 from ..._core.parameters import flag
 from ..._core.types import Floats, Integers
+from .._arguments import Best, Seed, direction, keyword, read_selection_level, scale
 from .._compare.hsu import superlative, with_the_best
-from .._data.inputs import Best, Seed, direction, keyword, read_selection_level, scale
 from .._data.samples import Columns, NanPolicy, Samples, read_groups
 from .._declare import with_hints
 from .._options import distance
 from .._report.results import BestIntervals, Intervals
-from .book import Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
-from .run import Rounds, Rule, Run, Systems, one_stage, read_systems
-from .selection import Selection
+from .._report.selection import Selection
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rounds, Rule, Run, Systems, one_stage, read_systems
+from .._runtime.store import Observations
 
 _MAX_SIZE = 10**18  # the last power of ten in an int64
 

@@ -15,7 +15,7 @@ from ... import good_selection as good_selection_eta
 from ... import rinott as rinott_h
 from ..._core.parameters import choice
 from ..._core.types import Flags, Floats, Integers
-from .._data.inputs import (
+from .._arguments import (
     Best,
     Labels,
     Seed,
@@ -36,13 +36,13 @@ from .._data.samples import (
 from .._declare import comparison
 from .._options import Option, distance, number
 from .._report.display import Tabular
-from . import checks
-from .book import Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
-from .pairs import beaten, squared_distances
+from .._runtime import diagnostics
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rule, Run, Systems, read_systems
+from .._runtime.store import Observations
+from .pair_screening import beaten, squared_distances
 from .rinott import second_stage, total_sizes
-from .run import Rule, Run, Systems, read_systems
 
 WITHIN_DELTA = "within delta of the best with probability >= {}"
 WITHIN = distance("delta", "The largest loss against the best system that you accept.")
@@ -172,7 +172,7 @@ def screen(
         out = _behind_in_blocks(sign * groups.means, np.array(columns), float(t))
     else:
         out = _behind(sign * groups.means, t * groups.sds / np.sqrt(groups.sizes))
-    caveat = checks.two_values(columns) if columns else None
+    caveat = diagnostics.two_values(columns) if columns else None
     if not groups.sds.any():
         caveat = caveat or "no group's observations vary"
     return Screening(

@@ -16,7 +16,7 @@ from scipy import stats
 
 from constants import ConstantsWarning, procedures
 from constants.procedures import Replications, Summary, kim_nelson, rinott, screen
-from constants.procedures._select import checks
+from constants.procedures._runtime import diagnostics as checks
 
 GOAL = {"delta": 0.5, "n0": 10, "best": "max"}
 NORMAL = ["kim_nelson", "rinott", "nsgs", "good_selection", "dudewicz_dalal", "nelson_matejcik"]

@@ -22,8 +22,9 @@ from constants.procedures import (
     nsgs,
     screen,
 )
-from constants.procedures._select import screening, weighted
-from constants.procedures._select.pairs import squared_diameter
+from constants.procedures._select import screening
+from constants.procedures._select import weighted_means as weighted
+from constants.procedures._select.pair_screening import squared_diameter
 
 SDS = np.array([3, 1, 2, 4])
 GOAL = {"delta": 1, "n0": 5, "best": "max", "confidence": 0.8}

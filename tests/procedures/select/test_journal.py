@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from constants import DomainError
 from constants.procedures import Experiment, Replications, SimulationError, kim_nelson, rinott
-from constants.procedures._select.journal import read_journal
+from constants.procedures._runtime.journal import read_journal
 
 SAMPLE = Path(__file__).with_name("journal_format_1.csv")
 SYSTEMS = ["plain", 'a "b", c', "=1+1", (2, "é"), -3]

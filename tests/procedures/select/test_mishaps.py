@@ -24,7 +24,7 @@ from hypothesis import strategies as st
 
 from constants import ConstantsWarning, DomainError
 from constants.procedures import Experiment, Replications, SimulationError, kim_nelson
-from constants.procedures._select import locking, naming
+from constants.procedures._runtime import locking, naming
 
 GOAL = {"delta": 0.5, "n0": 10, "best": "max"}
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files and signals")

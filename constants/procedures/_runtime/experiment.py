@@ -13,17 +13,17 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.parameters import Parameter, flag
 from ..._core.types import Floats
-from .._data.inputs import MAX_OBSERVATIONS, as_floats
+from .._arguments import MAX_OBSERVATIONS, as_floats
 from .._declare import declaration_of
 from .._hints import CallError, hint_for
-from .book import Round, Stretch, packed
+from .._report.selection import Selection
 from .driver import TAKES_DRAWS, Plan, Postponed, advance, keeping_observations
 from .errors import SimulationError
 from .journal import Journal
 from .replications import read_seed
 from .run import Systems
-from .samplers import Calls
-from .selection import Selection
+from .samplers import PlainCalls
+from .store import Round, Stretch, packed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -97,13 +97,13 @@ class Experiment:
         seed = None if seed is None else read_seed(seed)
         crn = None if crn is None else flag("crn", crn)
         plan, given = _planned(procedure, systems, crn, options)
-        self._run, self._rule, self._book = plan.run, plan.rule, plan.run.book
+        self._run, self._rule, self._store = plan.run, plan.rule, plan.run.store
         self._places = {label: i for i, label in enumerate(self._run.labels)}
-        self._book.load(given.get("observations"))
+        self._store.load(given.get("observations"))
         self._journal = None if given.get("journal") is None else Journal(given["journal"])
         if self._journal:
             with self._journal.opened():
-                header = self._journal.attach(self._book, seed, crn, adopt=True)
+                header = self._journal.attach(self._store, seed, crn, adopt=True)
             seed, crn = header.seed, header.crn
         self._lock = threading.RLock()
         self._run.set_source(seed, bool(crn))
@@ -121,7 +121,7 @@ class Experiment:
         """
         with self._lock:
             self._catch_up()
-            spans = self._book.missing(self._round)
+            spans = self._store.missing(self._round)
         requests: dict[int, Request] = {}
         for i, start, n in spans:
             requests.setdefault(i, Request(self._run.labels[i], start, n))
@@ -149,10 +149,10 @@ class Experiment:
             if start is None:
                 new = [(self._next_place(i, len(numbers)), packed(numbers))]
             else:
-                new = self._book.unknown(i, numbers, "values", int(_START.scalar(start)))
+                new = self._store.unknown(i, numbers, "values", int(_START.scalar(start)))
             self._record(i, new)
             for first, stretch in new:
-                self._book.put(i, first, stretch)
+                self._store.put(i, first, stretch)
 
     @property
     def result(self) -> Selection | None:
@@ -165,11 +165,11 @@ class Experiment:
     def observations(self) -> dict[Hashable, Floats]:
         """A copy of all that has been told, by label, with NaN in any gap."""
         with self._lock:
-            return {label: np.array(self._book.kept[i]) for label, i in self._places.items()}
+            return {label: np.array(self._store.kept[i]) for label, i in self._places.items()}
 
     def _next_place(self, i: int, count: int) -> int:
         """Return the replication at which so many values answer the request for system i."""
-        spans = self._book.missing(([i], [self._ends.get(i, 0)]))
+        spans = self._store.missing(([i], [self._ends.get(i, 0)]))
         _, first, asked = spans[0] if spans else (i, 0, 0)
         if count > asked:
             raise DomainError(
@@ -195,7 +195,7 @@ class Experiment:
         if self._stopped:
             message = f"the experiment was stopped by {self._stopped!r}. Start another with its"
             raise SimulationError(f"{message} .observations", observations=self.observations)
-        while self._result is None and not self._book.missing(self._round):
+        while self._result is None and not self._store.missing(self._round):
             try:
                 with keeping_observations(self._run):
                     step = advance(self._rule)
@@ -216,7 +216,7 @@ class Experiment:
         numbers = as_floats(list(values) if hasattr(values, "__next__") else values)
         if numbers is None or numbers.ndim > 1:
             raise DomainError(f"values must be a flat list of numbers; got {reprlib.repr(values)}")
-        if fault := self._book.fault(numbers):
+        if fault := self._store.fault(numbers):
             raise DomainError(f"values of system {system!r} must be {fault}")
         return i, numbers.ravel()
 
@@ -248,7 +248,7 @@ def _planned(
             "procedure must be one that takes simulate, such as procedures.kim_nelson; "
             f"got {reprlib.repr(procedure)}"
         )
-    if plan.calls is not Calls:
+    if plan.calls is not PlainCalls:
         raise DomainError(TAKES_DRAWS)
     return plan, options
 

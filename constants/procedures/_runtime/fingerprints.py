@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..._core.errors import DomainError
-from .._data.inputs import Labels
+from .._arguments import Labels
 from .naming import name_of
 
 # For the name of each such label, short hashes of the parts in which it differs from the others.

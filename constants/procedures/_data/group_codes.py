@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._core.types import Floats
 from ..._core.warn import warn
+from .._arguments import as_floats
 from .frames import group_hint
-from .inputs import as_floats
 
 # Nobody calls a group by these. "treatment" is absent: it is the usual partner of "control".
 _NAMES_OF_FACTORS = frozenset(

@@ -11,13 +11,13 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ..._core.errors import DomainError, LimitError
-from ..._core.level import Level
-from ..._core.parameters import MAX_GROUPS, Parameter, check_level, choice, show
-from ..._core.types import Floats
-from ..._core.warn import warn
-from .._report.labels import Labels as Labels
-from .._report.labels import listed, own_label
+from .._core.errors import DomainError, LimitError
+from .._core.level import Level
+from .._core.parameters import MAX_GROUPS, Parameter, check_level, choice, show
+from .._core.types import Floats
+from .._core.warn import warn
+from ._report.labels import Labels as Labels
+from ._report.labels import listed, own_label
 
 Best: TypeAlias = Literal["max", "min"]
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
@@ -98,7 +98,7 @@ def read_labels(name: str, labels: Any, k: int | None = None) -> Labels:
     """Return distinct labels, with NumPy's scalars as Python's."""
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise DomainError(f"{name} must be a list of labels; got {reprlib.repr(labels)}")
-    plain = tuple(map(plain_label, bounded(labels)))
+    plain = tuple(map(plain_label, limited_list(labels)))
     try:
         repeated = [label for label, times in Counter(plain).items() if times > 1]
     except TypeError:
@@ -116,7 +116,7 @@ def plain_label(label: Any) -> Any:
     return label.item() if is_plain else label
 
 
-def bounded(groups: Iterable[Any]) -> list[Any]:
+def limited_list(groups: Iterable[Any]) -> list[Any]:
     """Return the groups as a list, without reading far past the limit on their number."""
     listed = [group for _, group in zip(range(MAX_GROUPS + 1), groups, strict=False)]
     if len(listed) > MAX_GROUPS:

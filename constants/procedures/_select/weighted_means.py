@@ -13,13 +13,13 @@ from ... import koenig_law as koenig_law_h
 from ..._core.level import Level
 from ..._core.parameters import Choice
 from ..._core.types import Floats, Integers
-from .._data.inputs import Best, Seed, direction, keyword, read_level, read_selection_level
+from .._arguments import Best, Seed, direction, keyword, read_level, read_selection_level
 from .._options import number
-from .book import Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rule, Run, Systems, read_systems
+from .._runtime.store import Observations
 from .rinott import total_sizes
-from .run import Rule, Run, Systems, read_systems
 
 _PROMISES = {
     "contains-best": "the best among them with probability >= {} outside the indifference zone",

@@ -14,13 +14,13 @@ from ..._core.errors import DomainError
 from ..._core.parameters import Parameter
 from ..._core.progress import progress_line
 from .._declare import Takes, declare
+from .._report.selection import Selection
 from .journal import Journal
 from .naming import names_of
 from .parallel import Parallel
 from .replications import Replications
 from .run import Rule, Run
-from .samplers import Calls, Sampler, Serial
-from .selection import Selection
+from .samplers import PlainCalls, Sampler, Serial
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -40,7 +40,7 @@ class Plan(NamedTuple):
 
     run: Run
     rule: Rule
-    calls: type[Calls] = Calls
+    calls: type[PlainCalls] = PlainCalls
 
 
 class Postponed:
@@ -94,14 +94,14 @@ def drive(
     source = simulate if isinstance(simulate, Replications) else None
     seed, crn = (source.seed, source.crn) if source else (None, False)
     run.set_source(seed, crn)
-    run.book.load(observations)
+    run.store.load(observations)
     with keeping_observations(run), contextlib.ExitStack() as stack:
         names = None
         if journal is not None:
             file = Journal(journal)
             stack.enter_context(file.opened())
-            names = file.attach(run.book, seed, crn, adopt=False).systems
-            run.book.journal = file
+            names = file.attach(run.store, seed, crn, adopt=False).systems
+            run.store.journal = file
         stack.enter_context(progress_line("", lambda: _state(run)))
         sampler: Sampler
         if source is None:
@@ -111,7 +111,7 @@ def drive(
         else:
             sampler = Parallel(run, source, names or names_of(run.labels), executor)
         while not isinstance(step := advance(rule), Selection):
-            sampler.fill(run.book.missing(step))
+            sampler.fill(run.store.missing(step))
         return step
 
 
@@ -129,12 +129,12 @@ def keeping_observations(run: Run) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        vars(error)["observations"] = run.book.paid()
+        vars(error)["observations"] = run.store.by_label()
         raise
 
 
-def _check(simulate: object, executor: object, calls: type[Calls]) -> None:
-    if calls is not Calls and isinstance(simulate, Replications):
+def _check(simulate: object, executor: object, calls: type[PlainCalls]) -> None:
+    if calls is not PlainCalls and isinstance(simulate, Replications):
         raise DomainError(TAKES_DRAWS)
     if not callable(simulate):
         raise DomainError(f"the simulation must be a callable; got {reprlib.repr(simulate)}")
@@ -155,5 +155,5 @@ def _check(simulate: object, executor: object, calls: type[Calls]) -> None:
 def _state(run: Run) -> str:
     return (
         f"round {run.rounds:,}: {len(run.alive):,} survivors of {run.k:,}, "
-        f"{run.book.total:,} observations"
+        f"{run.store.total:,} observations"
     )

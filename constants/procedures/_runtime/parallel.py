@@ -18,12 +18,12 @@ from typing import NamedTuple
 
 from ..._core.progress import pulse
 from ..._core.warn import warn
-from .book import Span
 from .errors import SimulationError, failure
 from .interrupts import protect_worker, starting_workers
-from .replications import Model, Replications, Stream, generator_of
+from .replications import Replications, Simulator, Stream, generator_of
 from .run import Run
 from .samplers import Serial, as_number
+from .store import Span
 
 # The seconds of work in a chunk. Sending one costs from 0.05 ms (threads) to a few (Dask), and a
 # kill loses those under way.
@@ -43,7 +43,7 @@ _WAKE = 0.2
 class Chunk(NamedTuple):
     """A task: the label, stream, first replication and count of each of its parts."""
 
-    model: Model
+    model: Simulator
     seed: int
     parts: list[tuple[Hashable, Stream, int, int]]
     seconds: float
@@ -139,7 +139,7 @@ class Parallel(Serial):
                 self._waiting.append((i, start + n, count - n))
             spans.append((i, start, n))
             left -= n * pace
-        parts = [(self.book.labels[i], self.stream(i), start, n) for i, start, n in spans]
+        parts = [(self.store.labels[i], self.stream(i), start, n) for i, start, n in spans]
         model, seed = self.source.model, self.source.seed
         chunk = Chunk(model, seed, parts, _OVERRUN * seconds, os.getpid(), self._nonce)
         with starting_workers() if self._may_fork else contextlib.nullcontext():
@@ -186,13 +186,13 @@ class Parallel(Serial):
 
     def _keep(self, i: int, start: int, values: array[float]) -> Exception | None:
         """Enter all the usable values, and return the error for the first that is not."""
-        bad = [j for j, value in enumerate(values) if self.book.unusable(value)]
+        bad = [j for j, value in enumerate(values) if self.store.unusable(value)]
         for before, end in zip([-1, *bad], [*bad, len(values)], strict=True):
             if before + 1 < end:
-                self.book.put(i, start + before + 1, values[before + 1 : end])
+                self.store.put(i, start + before + 1, values[before + 1 : end])
         if not bad:
             return None
-        return self.failure(i, start + bad[0], self.book.unusable(values[bad[0]]), values[bad[0]])
+        return self.failure(i, start + bad[0], self.store.unusable(values[bad[0]]), values[bad[0]])
 
     def _salvage(self, cause: BaseException) -> None:
         """Call off what has not begun, and enter the rest. A second Ctrl-C ends the wait."""
@@ -206,8 +206,8 @@ class Parallel(Serial):
                 if not future.cancelled() and not future.exception():
                     try:
                         self._enter(future)
-                    except SimulationError:  # the journal has failed, but the book need not
-                        self.book.journal = None
+                    except SimulationError:  # the journal has failed, but the store need not
+                        self.store.journal = None
                         self._enter(future)
                 del self._sent[future]
             if not (wait and self._sent):

@@ -13,12 +13,12 @@ from ..._core.errors import DomainError
 from ..._core.parameters import show
 from ..._core.progress import pulsing
 from ..._core.types import Flags, Floats, Integers
-from .._data.inputs import MAX_PAIRED, Best, Labels, Seed, direction, location, read_selection_level
+from .._arguments import MAX_PAIRED, Best, Labels, Seed, direction, location, read_selection_level
 from .._options import Numbers, number
-from .book import Book, Observations
-from .driver import Plan, Simulate, selection
-from .journal import Path
-from .run import Rule, Run, Systems, read_systems
+from .._runtime.driver import Plan, Simulate, selection
+from .._runtime.journal import Path
+from .._runtime.run import Rule, Run, Systems, read_systems
+from .._runtime.store import Observations, ObservationStore
 from .screening import WITHIN, WITHIN_DELTA
 
 # Only so many leaders serve as rivals in a round. Fewer tests cannot harm the guarantee.
@@ -105,14 +105,14 @@ def best_score(
     verbose  0.92143   280
     """
     labels, sign = read_systems(k, MAX_PAIRED), direction(best)
-    run = _Scores(labels, max_observations, rng, sign=sign, independent=False)
+    run = _BoundedRun(labels, max_observations, rng, sign=sign, independent=False)
     level = read_selection_level(confidence, alpha, run.k)
     low, high = _read_bounds(bounds)
     if delta >= high - low:
         raise DomainError(
             f"delta must be below the width of the bounds, {show(high - low)}; got {show(delta)}"
         )
-    run.book = _BoundedBook(labels, low, high)
+    run.store = _BoundedStore(labels, low, high)
 
     def rule() -> Rule:
         bets = _Bets(run, delta, high - low, math.log(run.k - 1) - math.log(level.alpha))
@@ -135,8 +135,8 @@ def _read_bounds(bounds: tuple[float, float]) -> tuple[float, float]:
     return float(ends[0]), float(ends[1])
 
 
-class _BoundedBook(Book):
-    """A book that takes only scores within the bounds."""
+class _BoundedStore(ObservationStore):
+    """A store that takes only scores within the bounds."""
 
     def __init__(self, labels: Labels, low: float, high: float) -> None:
         super().__init__(labels)
@@ -151,7 +151,7 @@ class _BoundedBook(Book):
         return float(values.flat[((self._low <= values) & (values <= self._high)).argmin()])
 
 
-class _Scores(Run):
+class _BoundedRun(Run):
     """A run on scores of any distribution. Those of test items that are drawn again do repeat."""
 
     assumes_normal = False

@@ -11,7 +11,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from .._data.inputs import Labels
+from .._arguments import Labels
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 _TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|, |.""", re.DOTALL)

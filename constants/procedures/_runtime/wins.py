@@ -14,14 +14,14 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.progress import pulsing
 from ..._core.types import Floats, Integers
-from .._data.inputs import MAX_OBSERVATIONS, Labels, Seed
-from .book import Book, Observations, Round, read_observations
+from .._arguments import MAX_OBSERVATIONS, Labels, Seed
 from .errors import SimulationError
 from .run import Run
-from .samplers import Calls
+from .samplers import PlainCalls
+from .store import Observations, ObservationStore, Round, read_observations
 
 
-class Wins(Run):
+class MultinomialRun(Run):
     """Nobody leaves early, so all sizes are equal."""
 
     assumes_normal = False
@@ -37,7 +37,7 @@ class Wins(Run):
         return self.wins[among]
 
 
-class Contest(Wins):
+class SimulatedTrials(MultinomialRun):
     """Trials won by the system with the best observation."""
 
     def _absorb(self, wanted: int | Integers) -> None:
@@ -46,7 +46,7 @@ class Contest(Wins):
             self.wins[self.argmax(trial)] += 1
 
 
-class _Tally(Book):
+class _WinnerStore(ObservationStore):
     """One stream, of the positions of the winning cells. A cell shows the trials that it won."""
 
     def __init__(self, cells: Labels) -> None:
@@ -72,17 +72,17 @@ class _Tally(Book):
             winners[own.astype(np.int64)] = cell
         self.merge(0, winners, "observations")
 
-    def paid(self) -> dict[Hashable, Floats]:
+    def by_label(self) -> dict[Hashable, Floats]:
         winners = np.array(self.kept[0], dtype=np.int64)
         ends = np.bincount(winners, minlength=len(self.cells)).cumsum()
         won = np.split(np.argsort(winners, kind="stable").astype(float), ends[:-1])
         return dict(zip(self.cells, won, strict=True))
 
 
-class Poll(Wins):
+class DrawnTrials(MultinomialRun):
     """Trials whose winners are drawn directly."""
 
-    kind_of_book = _Tally
+    kind_of_store = _WinnerStore
 
     def _check_observations(self) -> list[str | None]:
         return []  # the positions of cells are no measurements
@@ -95,14 +95,14 @@ class Poll(Wins):
 
     def _absorb(self, wanted: int | Integers) -> None:
         done = int(self.sizes[0])
-        for cell in self.book.kept[0][done : done + int(self._cost(wanted))]:
+        for cell in self.store.kept[0][done : done + int(self._cost(wanted))]:
             self.wins[int(cell)] += 1
 
 
-class Draws(Calls):
+class PlainDraws(PlainCalls):
     """A plain ``draw(n)``."""
 
-    book: _Tally
+    store: _WinnerStore
 
     def call(self, i: int, n: int) -> Any:
         returned = self.simulate(n)
@@ -115,7 +115,7 @@ class Draws(Calls):
     def numbers(self, i: int, n: int, returned: Any, size: int) -> array[float]:
         try:
             if len(returned) == size:
-                return array("d", [self.book.cells[label] for label in returned])
+                return array("d", [self.store.cells[label] for label in returned])
         except (KeyError, TypeError):
             pass
         cells, got = reprlib.repr(self.run.labels), reprlib.repr(returned)

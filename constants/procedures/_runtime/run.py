@@ -1,7 +1,7 @@
 """The state of a selection, on which each rule is written.
 
-A rule is a generator. It yields each round that it wants, is resumed once the book holds that
-round, and returns the selection. It reads the book no further than it has asked, so it is a
+A rule is a generator. It yields each round that it wants, is resumed once the store holds that
+round, and returns the selection. It reads the store no further than it has asked, so it is a
 function of each system's observations, however and in whatever order they arrived.
 """
 
@@ -17,7 +17,7 @@ from ..._core.level import Level
 from ..._core.parameters import MAX_GROUPS, K
 from ..._core.types import Floats, Integers
 from ..._core.warn import warn
-from .._data.inputs import (
+from .._arguments import (
     MAX_OBSERVATIONS,
     Labels,
     Seed,
@@ -25,10 +25,10 @@ from .._data.inputs import (
     limit_groups,
     read_labels,
 )
-from . import checks
-from .book import Book, Round
+from .._report.selection import Selection
+from . import diagnostics
 from .errors import ObservationLimitError
-from .selection import Selection
+from .store import ObservationStore, Round
 
 Systems: TypeAlias = int | Iterable[Hashable]
 Rule: TypeAlias = Generator[Round, None, Selection]
@@ -57,7 +57,7 @@ class Run:
     `independent` keeps its guarantee under common random numbers.
     """
 
-    kind_of_book: Callable[[Labels], Book] = Book
+    kind_of_store: Callable[[Labels], ObservationStore] = ObservationStore
     # These say which checks of the observations apply.
     assumes_normal, may_repeat = True, False
 
@@ -73,7 +73,7 @@ class Run:
     ) -> None:
         self.labels, self.k, self.sign, self.independent = labels, len(labels), sign, independent
         self.batch = batch
-        self.book = type(self).kind_of_book(labels)
+        self.store = type(self).kind_of_store(labels)
         self.sizes: Integers = np.zeros(self.k, dtype=np.int64)
         self.alive: Integers = np.arange(self.k)
         self.rounds, self.capped, self.repeated = 0, False, False
@@ -106,7 +106,7 @@ class Run:
     def take(self, wanted: int | Integers) -> Rounds:
         """Observe each system alive so many times more, or less if the cap says."""
         cost = self._cost(wanted)
-        self.foresee(cost)
+        self.check_budget(cost)
         if self._cap is not None and self._spent + cost > self._cap:
             # Everyone gets the same share of their due, so that no system is starved.
             share = (self._cap - self._spent) / cost
@@ -119,7 +119,7 @@ class Run:
         self.sizes[self.alive] = sizes
         self._spent += int(self._cost(wanted))
 
-    def foresee(self, cost: float) -> None:
+    def check_budget(self, cost: float) -> None:
         """Refuse, unless there is a cap, to head for more observations than can be kept."""
         if self._cap is None and self._spent + cost > MAX_OBSERVATIONS:
             raise ObservationLimitError(
@@ -169,7 +169,7 @@ class Run:
 
     def rows(self, systems: Integers, start: int, n: int) -> Floats:
         """Return a row for each of these systems, of n observations from replication `start`."""
-        kept, end = self.book.kept, start + n
+        kept, end = self.store.kept, start + n
         joined = b"".join([kept[i][start:end] for i in systems.tolist()])
         return np.frombuffer(joined).reshape(len(systems), n)
 
@@ -223,34 +223,34 @@ class Run:
             _eliminated=tuple(
                 (self.labels[i], int(self.sizes[i])) for i in self._eliminated if i != best
             ),
-            _observations=tuple(self.book.paid().values()),
+            _observations=tuple(self.store.by_label().values()),
         )
 
     def _check_observations(self) -> list[str | None]:
         """Return the caveats that the observations call for, and warn of a fault in the model."""
         # The systems that were sampled most are those on which the choice turned.
-        examined = np.argsort(-self.sizes, kind="stable")[: checks.MAX_SYSTEMS].tolist()
+        examined = np.argsort(-self.sizes, kind="stable")[: diagnostics.MAX_SYSTEMS].tolist()
         samples = [self._used(i, int(self.sizes[i])) for i in examined]
         # Without variances to estimate there is no first stage, and all that they share serves.
         n = self._first_stage if self.assumes_normal else int(self.sizes[examined].min())
-        shared = np.array([x[: min(n, checks.MAX_VALUES) * self.batch] for x in samples])
+        shared = np.array([x[: min(n, diagnostics.MAX_VALUES) * self.batch] for x in samples])
         fault = None
         if n > 1 and all(np.ptp(self._used(i, n)) == 0 for i in range(self.k)):
-            if self.assumes_normal or any(map(checks.has_many_digits, shared[:, 0].tolist())):
-                fault = checks.CONSTANT
+            if self.assumes_normal or any(map(diagnostics.has_many_digits, shared[:, 0].tolist())):
+                fault = diagnostics.CONSTANT
         elif not (self.may_repeat or self.repeated):
-            fault = checks.repeated_values(samples)
+            fault = diagnostics.repeated_values(samples)
         if fault:
             warn(
                 f"{fault}. That voids the guarantee. Use Replications, and draw all random numbers "
                 "from the model's argument rng"
             )
-        two_valued = checks.two_values(samples, self.batch) if self.assumes_normal else None
-        return [fault, checks.serial_correlation(shared, self.batch), two_valued]
+        two_valued = diagnostics.two_values(samples, self.batch) if self.assumes_normal else None
+        return [fault, diagnostics.serial_correlation(shared, self.batch), two_valued]
 
     def _used(self, i: int, size: int) -> Floats:
         """Return the raw values of system i's first batches, without a copy."""
-        return np.frombuffer(self.book.kept[i])[: size * self.batch]
+        return np.frombuffer(self.store.kept[i])[: size * self.batch]
 
     def _cost(self, wanted: int | Integers) -> float:
         total = wanted * len(self.alive) if isinstance(wanted, int) else wanted.sum(dtype=float)
@@ -263,7 +263,7 @@ class Run:
         """Add the round to the sums. While all get one number, those alive have one size."""
         alive, most = self.alive, max(MAX_CALL // self.batch, 1)
         if self.rounds == 1:
-            self._firsts[:] = [kept[0] for kept in self.book.kept]
+            self._firsts[:] = [kept[0] for kept in self.store.kept]
         if isinstance(wanted, int) and wanted * len(alive) <= most:
             self._add(alive, int(self.sizes[alive[0]]), wanted)
             return
@@ -274,7 +274,7 @@ class Run:
 
     def _add(self, systems: Integers, start: int, n: int) -> None:
         if n * self.batch == 1:  # most rounds of a sequential rule
-            kept = self.book.kept
+            kept = self.store.kept
             offsets = [kept[i][start] for i in systems.tolist()] - self._firsts[systems]
             self._sums[systems] += offsets
             self._squares[systems] += offsets * offsets

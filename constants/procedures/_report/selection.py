@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..._core.types import Floats, Integers
-from .._data.inputs import Labels
-from .._report.display import Tabular, text
-from .._report.results import BestIntervals, Intervals
+from .display import Tabular, text
+from .labels import Labels
+from .results import BestIntervals, Intervals
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -20,12 +20,12 @@ from ..._core.errors import DomainError
 from ..._core.progress import progress_line, pulsing
 from ..._core.types import Floats
 from ..._core.warn import warn
-from .._data.inputs import MAX_OBSERVATIONS
-from .book import Book, packed, stretches
+from .._arguments import MAX_OBSERVATIONS
 from .errors import failure
 from .fingerprints import Fingerprints, Lookalikes
 from .locking import locked
 from .naming import as_stored, names_of
+from .store import ObservationStore, packed, stretches
 
 Path: TypeAlias = str | os.PathLike[str] | None
 
@@ -66,7 +66,7 @@ class Contents(NamedTuple):
 
 
 class Journal:
-    """The file behind a book. It is written only while it is `opened` or `reopened`."""
+    """The file behind a store. It is written only while it is `opened` or `reopened`."""
 
     def __init__(self, path: Path) -> None:
         if not isinstance(path, str | os.PathLike):
@@ -112,13 +112,15 @@ class Journal:
                     os.ftruncate(self._file.fileno(), self._ending[0])
                 raise
 
-    def attach(self, book: Book, seed: int | None, crn: bool | None, adopt: bool) -> Header:
-        """Bring the book and the file to the same observations, and return the run's header.
+    def attach(
+        self, store: ObservationStore, seed: int | None, crn: bool | None, adopt: bool
+    ) -> Header:
+        """Bring the store and the file to the same observations, and return the run's header.
 
         With `adopt`, a seed or crn of None is whatever the file says.
         """
-        names = names_of(book.labels)
-        lookalikes = Lookalikes(book.labels, names)
+        names = names_of(store.labels)
+        lookalikes = Lookalikes(store.labels, names)
         header = Header(seed, bool(crn), names, lookalikes.fingerprints())
         opening = header.encoded()
         self._file.seek(0)
@@ -133,7 +135,7 @@ class Journal:
                 seed=found.header.seed if seed is None else seed,
                 crn=found.header.crn if crn is None else crn,
             )
-        header = header._replace(systems=as_stored(book.labels, names, found.header.systems))
+        header = header._replace(systems=as_stored(store.labels, names, found.header.systems))
         self._require_same(found.header, header)
         stored = found.header.fingerprints if found.length else None
         if not lookalikes.confirm_order(stored or {}, f"journal {self._name!r}"):
@@ -142,16 +144,16 @@ class Journal:
                 "them by their positions. Keep them in this order, or give them labels that differ"
             )
         known = [found.observations.get(name, np.empty(0)) for name in header.systems]
-        earlier = [i for i, kept in enumerate(book.kept) if kept]
+        earlier = [i for i, kept in enumerate(store.kept) if kept]
         for i, values in enumerate(known):
             if len(values):
-                book.merge(i, values, f"journal {self._name!r}")
+                store.merge(i, values, f"journal {self._name!r}")
 
         self._file.truncate(found.length)
         self._append(b"" if found.length else opening)
         self._cells = [_quoted(cell_of(name)) for name in header.systems]
         for i in earlier:
-            values = np.array(book.kept[i])
+            values = np.array(store.kept[i])
             values[np.flatnonzero(~np.isnan(known[i]))] = math.nan
             for first, end in stretches(~np.isnan(values)):
                 self.write(i, first, packed(values[first:end]))

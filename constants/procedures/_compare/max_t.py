@@ -12,7 +12,7 @@ from ... import anom, anom_unequal, dunnett, equicoordinate_corr, hayter, studen
 from ..._core.errors import LimitError
 from ..._core.level import Level
 from ..._core.types import Floats, Integers
-from .._data.inputs import keyword
+from .._arguments import keyword
 from .._data.model import ROUNDING, Model
 from .._student import t_point, t_tail
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .book import Book
-from .checks import has_many_digits
+from .diagnostics import has_many_digits
+from .store import ObservationStore
 
 # Evidence is -log of the chance of a match among fresh values. A false alarm is one in a billion.
 _ENOUGH = math.log(1e9)
@@ -28,9 +28,9 @@ class Repeats:
     repeats some of them out of turn, or gives one system's noise to another.
     """
 
-    def __init__(self, book: Book, independent: bool) -> None:
-        self._book, self._independent = book, independent
-        self._sizes = [len(kept) for kept in book.kept]
+    def __init__(self, store: ObservationStore, independent: bool) -> None:
+        self._store, self._independent = store, independent
+        self._sizes = [len(kept) for kept in store.kept]
         self._systems: dict[int, _Watch] = {}
         self._in_step: float | None = 0.0  # the evidence of all systems, until one differs
 
@@ -41,7 +41,7 @@ class Repeats:
         if i not in self._systems:
             if len(self._systems) == _SYSTEMS:
                 return False
-            self._systems[i] = _Watch(self._book.kept[i][: min(self._sizes[i], _WATCHED)])
+            self._systems[i] = _Watch(self._store.kept[i][: min(self._sizes[i], _WATCHED)])
         watch = self._systems[i]
         for value in values[: _WATCHED - watch.seen]:
             evidence = watch.weigh(value)
@@ -56,7 +56,7 @@ class Repeats:
         if start == 0 and not self._independent:
             return False  # common random numbers may look just so
         n = min(len(values), self._sizes[0], _WATCHED)
-        old, new = np.array(self._book.kept[0][:n]), np.array(values[:n])
+        old, new = np.array(self._store.kept[0][:n]), np.array(values[:n])
         if min(len(np.unique(old)), len(np.unique(new))) < _ON_A_LINE or np.isnan(old).any():
             return False
         old, new = ((x - x.min()) / np.ptp(x) for x in (old, new))

@@ -14,10 +14,10 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.parameters import flag
 from ..._core.types import Floats
-from .._data.inputs import as_floats, count
+from .._arguments import as_floats, count
 from .naming import name_of
 
-Model: TypeAlias = Callable[[Any, np.random.Generator], Any]
+Simulator: TypeAlias = Callable[[Any, np.random.Generator], Any]
 Stream: TypeAlias = tuple[int, ...]
 
 
@@ -56,7 +56,7 @@ class Replications:
     (5, True)
     """
 
-    def __init__(self, model: Model, *, seed: int, crn: bool = False) -> None:
+    def __init__(self, model: Simulator, *, seed: int, crn: bool = False) -> None:
         if not callable(model):
             raise DomainError(f"model must be a callable; got {reprlib.repr(model)}")
         self.model, self.seed, self.crn = model, read_seed(seed), flag("crn", crn)

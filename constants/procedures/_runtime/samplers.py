@@ -16,33 +16,33 @@ import numpy as np
 from ..._core.progress import pulse
 from ..._core.types import Floats
 from ..._core.warn import warn
-from .._data.inputs import as_floats
-from .book import Span, packed
+from .._arguments import as_floats
 from .errors import failure
 from .repeats import Repeats
 from .replications import Replications, Stream, generator_of, stream_of
 from .run import MAX_CALL, Run
+from .store import Span, packed
 
 
 class Sampler(ABC):
-    """Fills a run's book."""
+    """Fills a run's store."""
 
     def __init__(self, run: Run) -> None:
-        self.run, self.book = run, run.book
+        self.run, self.store = run, run.store
 
     @abstractmethod
     def fill(self, spans: list[Span]) -> None:
         """Observe all of these."""
 
 
-class Calls(Sampler):
+class PlainCalls(Sampler):
     """A plain ``simulate(i, n)``, called for one system after another."""
 
     def __init__(self, run: Run, simulate: Callable[..., Any]) -> None:
         super().__init__(run)
         self.simulate = simulate
         self._most = max(MAX_CALL // run.batch, 1) * run.batch
-        self._repeats = Repeats(self.book, run.independent) if self.book.total else None
+        self._repeats = Repeats(self.store, run.independent) if self.store.total else None
 
     def fill(self, spans: list[Span]) -> None:
         for i, start, count in spans:
@@ -56,13 +56,13 @@ class Calls(Sampler):
 
     def call(self, i: int, n: int) -> Any:
         """Return the user's reply."""
-        return self.simulate(self.book.labels[i], n)
+        return self.simulate(self.store.labels[i], n)
 
     def numbers(self, i: int, n: int, returned: Any, size: int) -> array[float]:
         """Return a reply, or a part of one, as `size` good observations."""
         if size == 1 and type(returned) is np.ndarray and returned.shape == (1,):
             value = returned.item()  # most calls of a sequential procedure: keep NumPy out of them
-            if type(value) is float and not self.book.unusable(value):
+            if type(value) is float and not self.store.unusable(value):
                 return array("d", (value,))
         try:
             values = as_floats(returned)
@@ -71,13 +71,13 @@ class Calls(Sampler):
         if values is None or values.size != size or values.ndim > 1:
             problem = f"must return {n} number(s) in a flat list; got {reprlib.repr(returned)}"
             raise self.failure(i, n, problem, values)
-        if fault := self.book.fault(values):
+        if fault := self.store.fault(values):
             raise self.failure(i, n, f"must return {fault}", values)
         return packed(values)
 
     def failure(self, i: int, n: int, problem: str, values: Floats | None = None) -> Exception:
         """Return the error that names the call."""
-        label = self.book.labels[i]
+        label = self.store.labels[i]
         return failure(f"system {label!r}: simulate({label!r}, {n}) {problem}", label, values)
 
     def _ask(self, i: int, start: int, n: int) -> None:
@@ -88,20 +88,20 @@ class Calls(Sampler):
         if hasattr(returned, "__next__"):
             self._follow(i, start, n, returned)
         else:
-            self.book.put(i, start, self.numbers(i, n, returned, n))
+            self.store.put(i, start, self.numbers(i, n, returned, n))
 
     def _follow(self, i: int, start: int, n: int, reply: Iterator[Any]) -> None:
         """Enter each value as it is yielded, so that a failure in mid-call loses none."""
         yielded = self._guarded(i, n, reply)
         done = 0
         for done, item in enumerate(islice(yielded, n), 1):
-            self.book.put(i, start + done - 1, self.numbers(i, n, [item], 1))
+            self.store.put(i, start + done - 1, self.numbers(i, n, [item], 1))
             pulse()
         extra = len(list(islice(yielded, 1)))
         if done + extra != n:
-            values = np.array(self.book.kept[i][start : start + done])
+            values = np.array(self.store.kept[i][start : start + done])
             if extra:  # it has misread the call, so what it yielded may not be what was asked
-                self.book.retract(i, start, n)
+                self.store.retract(i, start, n)
             got = "more" if extra else done
             raise self.failure(i, n, f"must return {n} value(s); it yielded {got}", values)
 
@@ -113,7 +113,7 @@ class Calls(Sampler):
             raise self.failure(i, n, f"raised {error!r}") from error
 
     def _look_for_repeats(self, repeats: Repeats, i: int, start: int, n: int) -> None:
-        if repeats.seen_in(i, start, self.book.kept[i][start : start + n]):
+        if repeats.seen_in(i, start, self.store.kept[i][start : start + n]):
             self._repeats, self.run.repeated = None, True
             warn(
                 "the simulation repeats its earlier values, as it would if seeded again. That "
@@ -138,17 +138,17 @@ class Serial(Sampler):
         for j, i in heapq.merge(*each):
             rng = generator_of(seed, self.stream(i), j)
             try:
-                value = as_number(model(self.book.labels[i], rng))
+                value = as_number(model(self.store.labels[i], rng))
             except Exception as error:
                 raise self.failure(i, j, error) from error
-            if fault := self.book.unusable(value):
+            if fault := self.store.unusable(value):
                 raise self.failure(i, j, fault, value)
-            self.book.put(i, j, array("d", [value]))
+            self.store.put(i, j, array("d", [value]))
             pulse()
 
     def failure(self, i: int, j: int, cause: object, value: float | None = None) -> Exception:
         """Return the error that names the replication. `cause` is an error, or what it must be."""
-        label = self.book.labels[i]
+        label = self.store.labels[i]
         problem = f"must return {cause}" if isinstance(cause, str | NotANumberError) else ""
         return failure(
             f"system {label!r}, replication {j}: the model {problem or f'raised {cause!r}'}",

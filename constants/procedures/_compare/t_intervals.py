@@ -12,13 +12,13 @@ from ..._core.errors import DomainError
 from ..._core.level import Level
 from ..._core.parameters import Choice
 from ..._core.types import Floats
+from .._arguments import as_floats, read_level
 from .._data.frames import is_grouped
-from .._data.inputs import as_floats, read_level
 from .._data.model import Model, SamplesOrMeans, read_model
 from .._data.observations import read_observations
 from .._data.samples import (
     Columns,
-    Groups,
+    GroupStatistics,
     NanPolicy,
     RawSamples,
     Samples,
@@ -80,7 +80,7 @@ def one_sample_t(
     is_flat = flat.ndim == 1 if flat is not None else _holds_single_values(sample)
     samples: Any = {"mean": sample if flat is None else flat} if is_flat else sample
     one = read_groups(samples, nan_policy, group=group, value=value, exactly=1)
-    return student("One-sample t", mean_of(one, alternative), read_level(confidence, alpha))
+    return t_interval("One-sample t", mean_of(one, alternative), read_level(confidence, alpha))
 
 
 @comparison()
@@ -133,7 +133,7 @@ def pooled_t(
     """
     model = read_model(samples, nan_policy, group=group, value=value, block=block, exactly=2)
     difference = _difference(model, model.stderr(0, 1), model.df, alternative)
-    return student("Pooled t", difference, read_level(confidence, alpha))
+    return t_interval("Pooled t", difference, read_level(confidence, alpha))
 
 
 @comparison(Choice("df", "Whose formula gives the degrees of freedom.", ("welch", "goldsman")))
@@ -191,7 +191,7 @@ def welch_t(
         plus_two = 1 / ((groups.stderrs() / stderr) ** 4 / (groups.sizes + 1)).sum()
         freedom = math.floor(plus_two * (1 + 1e-12)) - 2  # rounding must not cost a whole df
     difference = _difference(groups, stderr, freedom, alternative)
-    return student("Welch's t", difference.doubting(WELCH), read_level(confidence, alpha))
+    return t_interval("Welch's t", difference.doubting(WELCH), read_level(confidence, alpha))
 
 
 @comparison(takes=Takes.PAIRS)
@@ -248,14 +248,16 @@ def paired_t(
     difference = difference._replace(
         quantity="difference of means", result=Differences, context=read.context
     )
-    return student("Paired t", difference, read_level(confidence, alpha))
+    return t_interval("Paired t", difference, read_level(confidence, alpha))
 
 
 def _holds_single_values(sample: Any) -> bool:
     return isinstance(sample, list | tuple) and any(map(np.isscalar, sample))
 
 
-def lone(label: Hashable, estimate: Any, stderr: Any, df: float, side: Alternative) -> Comparisons:
+def single_estimate(
+    label: Hashable, estimate: Any, stderr: Any, df: float, side: Alternative
+) -> Comparisons:
     """Return a family of one estimate."""
     if stderr == 0:
         raise DomainError(f"{label!r} has zero variance, so there is no standard error")
@@ -263,19 +265,23 @@ def lone(label: Hashable, estimate: Any, stderr: Any, df: float, side: Alternati
     return Comparisons((label,), row[0], row[1], df, side, "the mean", Intervals)
 
 
-def mean_of(group: Groups, side: Alternative) -> Comparisons:
+def mean_of(group: GroupStatistics, side: Alternative) -> Comparisons:
     """Return the mean of the first group."""
     mean, df = group.origin + group.means[0], float(group.sizes[0] - 1)
-    return lone(group.labels[0], mean, group.stderrs()[0], df, side)._replace(context=group.context)
+    return single_estimate(group.labels[0], mean, group.stderrs()[0], df, side)._replace(
+        context=group.context
+    )
 
 
-def _difference(groups: Groups | Model, stderr: Any, df: float, side: Alternative) -> Comparisons:
-    difference = lone(groups.labels, groups.means[0] - groups.means[1], stderr, df, side)
+def _difference(
+    groups: GroupStatistics | Model, stderr: Any, df: float, side: Alternative
+) -> Comparisons:
+    difference = single_estimate(groups.labels, groups.means[0] - groups.means[1], stderr, df, side)
     quantity = "difference of means"
     return difference._replace(quantity=quantity, result=Differences, context=groups.context)
 
 
-def student(name: str, one: Comparisons, level: Level) -> Intervals:
+def t_interval(name: str, one: Comparisons, level: Level) -> Intervals:
     """Return Student's interval for a family of one."""
     sides = sides_of(one.alternative)
     t = t_point(one.df, sides, level)

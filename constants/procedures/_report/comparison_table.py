@@ -17,7 +17,7 @@ from ..._core.types import Floats
 from ..._core.warn import warn
 from .cells import quoted, text
 from .context import NO_CONTEXT, Context
-from .display import Tabular, distinct_names, extra
+from .display import Tabular, distinct_names, import_extra
 from .labels import Labels, listed, own_label
 from .letters import assign_letters
 
@@ -50,7 +50,7 @@ class Row:
     reject: bool
 
 
-class Findings(Tabular):
+class ComparisonTable(Tabular):
     """A table of comparisons."""
 
     procedure: str
@@ -121,7 +121,7 @@ class Findings(Tabular):
                 f"such a link; these are on {context.scale or 'the scale of the data'}"
             )
         quantity = context.ratios + f" of {context.response}" * bool(context.response)
-        if not isinstance(self, OfPairs):
+        if not isinstance(self, PairwiseTable):
             what = self.quantity.removesuffix(context.on_scale)
             what = what.replace(" less ", " over ", 1).replace("weighted sums", "weighted products")
             quantity = "the geometric mean" if what == "the mean" else f"{what}, as {quantity}"
@@ -182,7 +182,7 @@ class Findings(Tabular):
         return f"{self._title()}: {self.quantity}" + f" ({self.caveat})" * bool(self.caveat)
 
 
-class OfPairs(Findings):
+class PairwiseTable(ComparisonTable):
     """Comparisons whose labels are pairs of groups."""
 
     _means: GroupMeans | None
@@ -261,7 +261,7 @@ class OfPairs(Findings):
 
 def plots(ax: Axes | None) -> ModuleType:
     """Return the module that draws, or name the extra that it needs."""
-    extra("matplotlib.pyplot" if ax is None else "matplotlib", "plot")
+    import_extra("matplotlib.pyplot" if ax is None else "matplotlib", "plot")
     from . import plots
 
     return plots

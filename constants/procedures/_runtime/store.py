@@ -13,7 +13,7 @@ import numpy as np
 from ..._core.errors import DomainError
 from ..._core.parameters import show
 from ..._core.types import Floats
-from .._data.inputs import LARGEST, Labels, as_floats, bounded
+from .._arguments import LARGEST, Labels, as_floats, limited_list
 
 Observations: TypeAlias = "Mapping[Any, Any] | Iterable[Any] | None"
 # A system's position, its first replication in question, and how many follow on from it.
@@ -25,7 +25,7 @@ Stretch: TypeAlias = tuple[int, "array[float]"]
 
 
 class Recorder(Protocol):
-    """Keeps a lasting copy of what a book is given."""
+    """Keeps a lasting copy of what a store is given."""
 
     def write(self, i: int, start: int, values: Iterable[float]) -> None:
         """Record observations of system i, from replication `start` on."""
@@ -34,7 +34,7 @@ class Recorder(Protocol):
         """Remove those that were recorded last."""
 
 
-class Book:
+class ObservationStore:
     """An array for each system. NaN marks a replication that later ones have overtaken."""
 
     def __init__(self, labels: Labels) -> None:
@@ -119,8 +119,8 @@ class Book:
         for i, values in read_observations(observations, self.labels):
             self.merge(i, values, "observations")
 
-    def paid(self) -> dict[Hashable, Floats]:
-        """Return all the observations, by label. They are not copied, so the book is closed."""
+    def by_label(self) -> dict[Hashable, Floats]:
+        """Return all the observations, by label. They are not copied, so the store is closed."""
         return {x: np.frombuffer(kept) for x, kept in zip(self.labels, self.kept, strict=True)}
 
     def _gaps(self, i: int, end: int) -> list[Span]:
@@ -147,7 +147,7 @@ def read_observations(observations: Any, labels: Labels) -> list[tuple[int, Floa
                 f"error's .observations is, or {len(labels)} lists; "
                 f"got {reprlib.repr(observations)}"
             )
-        items = list(zip(labels, bounded(observations), strict=True))
+        items = list(zip(labels, limited_list(observations), strict=True))
     places, found = {label: i for i, label in enumerate(labels)}, []
     for label, given in items:
         if label not in places:
@@ -165,7 +165,7 @@ def read_observations(observations: Any, labels: Labels) -> list[tuple[int, Floa
 
 
 def packed(values: Floats) -> array[float]:
-    """Return a copy of the values in the form that a book keeps."""
+    """Return a copy of the values in the form that a store keeps."""
     return array("d", values.tobytes())
 
 

@@ -1,0 +1,1 @@
+"""What runs a selection: the driver, samplers, executors, journal and store of observations."""
