@@ -13,7 +13,7 @@ from .._lookup.quantiles import QuantileTable
 from .functions import argument_names, tables_of
 
 if TYPE_CHECKING:
-    from .._lookup.compiled import Shortcut
+    from .._lookup.compiled import Path
     from .._lookup.quantiles import Kernel
 
 _FUNCTIONS: list[tuple[str, int, Quantile, bool]] = []
@@ -25,7 +25,7 @@ _KERNELS: dict[tuple[str, bool], Kernel] = {}
 def function(name: str, constant: Quantile, is_tail: bool) -> Any:
     """Return a new `ctypes` function of a constant or of its tail."""
     try:
-        from .._lookup.compiled import aim, new_pointer
+        from .._lookup.compiled import new_pointer, set_paths
     except ImportError as error:
         raise ConstantsError(
             f"native.{name} needs the compiled kernel, which this install lacks; reinstall "
@@ -35,7 +35,7 @@ def function(name: str, constant: Quantile, is_tail: bool) -> Any:
 
     paths = _compiled_paths(constant, is_tail)  # first, so that a damaged table uses up no function
     address = new_pointer(len(constant.parameters), is_tail)
-    aim(address, paths)
+    set_paths(address, paths)
     _FUNCTIONS.append((name, address, constant, is_tail))
     arguments = argument_names(constant, is_tail)
     pointer: Any = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_double] * len(arguments))(address)
@@ -51,18 +51,18 @@ def _follow_the_tables() -> None:
     """Give every function its new paths. Compiled code can get no error, so this warns instead."""
     faults: dict[str, list[str]] = {}
     for name, address, constant, is_tail in _FUNCTIONS:
-        from .._lookup.compiled import aim
+        from .._lookup.compiled import set_paths
 
         try:
-            aim(address, _compiled_paths(constant, is_tail))
+            set_paths(address, _compiled_paths(constant, is_tail))
         except ConstantsError as error:
-            aim(address, ())
+            set_paths(address, ())
             faults.setdefault(str(error), []).append(f"native.{name}")
     for fault, names in faults.items():  # last, since a warning may be raised
         warn(f"only NaN will come from {', '.join(names)}: {fault}")
 
 
-def _compiled_paths(constant: Quantile, is_tail: bool) -> tuple[Shortcut, ...]:
+def _compiled_paths(constant: Quantile, is_tail: bool) -> tuple[Path, ...]:
     return tuple(path.compiled(_kernel(table, is_tail)) for path, table in tables_of(constant))
 
 

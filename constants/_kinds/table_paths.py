@@ -15,7 +15,7 @@ from .._lookup.cache import TABLE_CACHE
 from .families import Family
 
 if TYPE_CHECKING:
-    from .._lookup.compiled import Shortcut
+    from .._lookup.compiled import Path
     from .._lookup.quantiles import QuantileTable
     from .quantile import Quantile
 
@@ -48,11 +48,11 @@ class TablePath(NamedTuple):
         """Return the family's tables, in the order to try them."""
         return TABLE_CACHE.tables(self.family.table, self.family.shipped)
 
-    def compiled(self, kernel: Any) -> Shortcut:
+    def compiled(self, kernel: Any) -> Path:
         """Return this path in C, into the compiled kernel of one of its tables."""
-        from .._lookup.compiled import Shortcut
+        from .._lookup.compiled import Path
 
-        return Shortcut(kernel, self.domains, self.sources, self.scale, self.selects)
+        return Path(kernel, self.domains, self.sources, self.scale, self.selects)
 
 
 def table_path(constant: Quantile, settings: Mapping[int, float]) -> TablePath | None:

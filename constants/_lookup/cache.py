@@ -16,7 +16,7 @@ from .._core.warn import warn
 from .shelf import open_table, read_file, read_packaged, table_files, table_name
 
 if TYPE_CHECKING:
-    from .compiled import Shortcut
+    from .compiled import Path
 
 VARIABLE = "CRITICAL_CONSTANTS_TABLES"
 
@@ -35,7 +35,7 @@ class TableCache:
         self._loaded: dict[str, tuple[Any, ...]] = {}
         self._missing: dict[str, object] = {}
         # Each constant's compiled paths into these tables, which must be forgotten with them.
-        self.paths: dict[object, tuple[Shortcut, ...]] = {}
+        self.paths: dict[object, tuple[Path, ...]] = {}
         for listener in self.listeners:
             listener()
 

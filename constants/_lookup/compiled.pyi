@@ -24,7 +24,7 @@ class Kernel:
     def values(self, first: Floats, second: Floats, alpha: Floats, results: Floats, /) -> None: ...
     def tails(self, first: Floats, second: Floats, x: Floats, results: Floats, /) -> None: ...
 
-class Shortcut:
+class Path:
     """A `TablePath` into one table: from a public function's own arguments to its value.
 
     Whatever is unusual, wrong or outside the table gives None, never an error.
@@ -47,5 +47,5 @@ class Shortcut:
 def new_pointer(count: int, is_tail: bool, /) -> int:
     """Return the address of a C function of `count` doubles and alpha, or of x and those."""
 
-def aim(address: int, paths: tuple[Shortcut, ...], /) -> None:
+def set_paths(address: int, paths: tuple[Path, ...], /) -> None:
     """Have that function try these in order. They are never freed, so it is safe at any time."""

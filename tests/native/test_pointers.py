@@ -166,10 +166,10 @@ def test_the_extension_refuses_what_it_could_not_call():
         (native.tail_rinott, (path,)),
     ]:
         with pytest.raises(ValueError, match=r"expected a path|no fits for p-values"):
-            compiled.aim(address(function), paths)
+            compiled.set_paths(address(function), paths)
     for wrong in (0, 12345):
         with pytest.raises(ValueError, match="address"):
-            compiled.aim(wrong, ())
+            compiled.set_paths(wrong, ())
     for count in (0, 6):
         with pytest.raises(ValueError, match="arguments"):
             compiled.new_pointer(count, False)

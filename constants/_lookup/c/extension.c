@@ -218,7 +218,7 @@ static PyObject *instructions(PyObject *module, PyObject *unused) {
 static PyMethodDef functions[] = {
     {"instructions", instructions, METH_NOARGS, NULL},
     {"new_pointer", new_pointer, METH_VARARGS, NULL},
-    {"aim", set_paths, METH_VARARGS, NULL},
+    {"set_paths", set_paths, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 
@@ -234,7 +234,7 @@ PyMODINIT_FUNC PyInit_compiled(void) {
     }
     PyObject *module = numpy_integer && path_type ? PyModule_Create(&definition) : NULL;
     if (module && (PyModule_AddObjectRef(module, "Kernel", kernel_type) < 0 ||
-                   PyModule_AddObjectRef(module, "Shortcut", path_type) < 0)) {
+                   PyModule_AddObjectRef(module, "Path", path_type) < 0)) {
         Py_CLEAR(module);
     }
     Py_XDECREF(numpy);
