@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from constants._cli.formats import markdown
+from constants._tabular.grid import markdown
 
 RANDOM = np.random.default_rng()
 

@@ -7,7 +7,7 @@ The public names are those in ``__all__``, here and in `tail`, `pcs`, `power`, `
 import importlib as _importlib
 import typing as _typing
 
-from ._core.public import answer_to as _answer_to
+from ._core.public import alias_former_modules as _alias_former_modules
 from ._version import __version__
 
 __all__ = [
@@ -134,5 +134,5 @@ else:
         return sorted({*__all__, *_MODULES})
 
 
-_answer_to(__name__, "_errors", "_constant", "_composite", "_explain", "_own_tables")
-_answer_to(__name__, "_bounds", "_comparisons", "_selection", "_sizes")
+_alias_former_modules(__name__, "_errors", "_constant", "_composite", "_explain", "_own_tables")
+_alias_former_modules(__name__, "_bounds", "_comparisons", "_selection", "_sizes")

@@ -134,7 +134,7 @@ def repeat(replications, experiment, *arguments):
 
 
 def covers(intervals, means):
-    """Tell whether MCB intervals hold each true mean less the largest of the others."""
+    """Tell whether MCB intervals hold each true mean minus the largest of the others."""
     truth = [mean - np.delete(means, i).max() for i, mean in enumerate(means)]
     return bool(np.all((intervals.low <= truth) & (truth <= intervals.high)))
 

@@ -15,7 +15,7 @@ import mpmath
 from constants import precise
 from constants._catalog.entries import CONSTANTS
 from constants.precise._accuracy import to_decimal
-from constants.precise._passes import one_pass
+from constants.precise._roots import one_pass
 
 PATH = Path(__file__).parent / "data" / "references.json"
 DIGITS = 16

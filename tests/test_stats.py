@@ -11,7 +11,7 @@ from scipy import integrate, special
 from scipy import stats as scipy
 
 import constants
-from constants._solve.numerics.mixture import ScaleMixture
+from constants._solve.distributions.mixture import ScaleMixture
 from constants.stats import equicoordinate, max_modulus, studentized_range
 
 inf = math.inf

@@ -29,7 +29,7 @@ def dask_cluster(address: str) -> Iterator[Executor]:
         raise ConstantsError("--scheduler needs the extra: critical-constants[dask]") from error
     connect: Any = Client
     with contextlib.ExitStack() as stack:
-        # Dask logs a traceback for each fault that is told here in words.
+        # Dask logs a traceback for each fault that our own message explains.
         stack.callback(logging.disable, logging.root.manager.disable)
         logging.disable()
         try:

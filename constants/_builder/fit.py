@@ -16,7 +16,7 @@ from .._lookup import transforms
 from .._lookup.fit import MAX_LEVEL_PATCHES
 from .._numerics import chebyshev
 from .recipes import QuantileRecipe, quantile_recipe
-from .sampling import Line, domain, nodes
+from .sampling import FamilySlice, domain, nodes
 
 # A function that needs a patch this narrow has a corner, and more patches would not help.
 _NARROWEST = 0.005
@@ -86,7 +86,7 @@ def _worst_excess(recipe: QuantileRecipe, fit: str, axis: int, start: float, end
     crossings[axis] = [crossings[axis][index] for index in used]
 
     us, vs, ws = crossings
-    true = np.array([[Line(recipe, u, v).sample(fit, ws) for v in vs] for u in us])
+    true = np.array([[FamilySlice(recipe, u, v).sample(fit, ws) for v in vs] for u in us])
     allowed = _SHARE * _tolerance(recipe, fit, ws) * np.ones_like(true)
     allowed /= magnification(recipe, fit, true, vs)
     true, allowed = (np.moveaxis(each, axis, 0).reshape(len(used), -1) for each in (true, allowed))

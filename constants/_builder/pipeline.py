@@ -9,7 +9,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 
 from .._core.errors import TableError
-from .._lookup.shelf import read_file
+from .._lookup.locations import read_file
 from .quantiles import build_quantiles
 from .recipes import QuantileRecipe, Recipe, standard_recipe
 from .sizes import build_sizes

@@ -34,7 +34,7 @@ def nodes(breaks: Sequence[float], terms: int) -> Floats:
     return np.append(inner, breaks[-1])
 
 
-class Line:
+class FamilySlice:
     """One distribution of a family, along the third coordinate of any fit."""
 
     def __init__(self, recipe: QuantileRecipe, u: float, v: float) -> None:
@@ -83,5 +83,5 @@ def sample_plane(
     rows: list[list[float]] = []
     for v in vs:
         near = np.array(rows[-1]) if rows else None
-        rows.append(Line(recipe, u, v).sample(fit, ws, near))
+        rows.append(FamilySlice(recipe, u, v).sample(fit, ws, near))
     return rows

@@ -14,8 +14,8 @@ from .._core.errors import TableError
 from .._core.level import exact
 from .._core.types import Floats
 from .._lookup.axes import Axis
+from .._lookup.locations import open_table, read_file, read_packaged
 from .._lookup.quantiles import QuantileTable
-from .._lookup.shelf import open_table, read_file, read_packaged
 from .._lookup.sizes import SizeTable
 from .._lookup.table_file import TableFile
 from . import measure

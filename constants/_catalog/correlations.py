@@ -63,7 +63,7 @@ def with_common(dim: Any, df: Any, rho: float, sides: int) -> Member:
 
 def _negative(dim: int, df: float, rho: float, sides: int) -> Any:
     from .._solve.continuous.deviations import negatively_correlated
-    from .._solve.continuous.equicoordinate import Factor, ProductCorrelation, equicorrelated
+    from .._solve.continuous.equicoordinate import Loading, ProductCorrelation, equicorrelated
 
     if dim > MAX_DEVIATIONS:
         raise LimitError(f"with a negative rho, dim is limited to {MAX_DEVIATIONS:,}; got {dim}")
@@ -72,7 +72,7 @@ def _negative(dim: int, df: float, rho: float, sides: int) -> Any:
     if dim == 1 or rho == -1:  # the larger of T and -T is |T|
         return equicorrelated(1, df, 0.0, max(sides, dim))
     loading, residual = math.sqrt(-rho), math.sqrt(1 + exact(rho))
-    return ProductCorrelation([Factor(sign * loading, residual, 1) for sign in (-1, 1)], df, sides)
+    return ProductCorrelation([Loading(sign * loading, residual, 1) for sign in (-1, 1)], df, sides)
 
 
 def check_common(dim: Floats, df: Floats, rho: Floats, sides: Floats) -> list[Any]:

@@ -13,14 +13,22 @@ from .._core.errors import ConstantsError, DomainError
 from .._core.parameters import show
 from .._core.progress import progress_line
 from .._kinds.constant import Constant
+from .._tabular.grid import aligned
 from .files.column import letters
 from .files.source import read_bytes
 from .files.table import read_table
-from .formats import aligned
 from .options import LazyGroup, all_parameters, form_named, hyphenated, options_of, read
 from .printed_table import Cell, PrintedTable, expected_names, names_in
 from .query import as_json_text
-from .reading import FILE_HELP, emit, form_options, format_option, option, take_form, tell
+from .reading import (
+    FILE_HELP,
+    file_options,
+    format_option,
+    option,
+    pop_read_options,
+    print_notes,
+    print_result,
+)
 
 _HELP = f"""List the cells of a table of {{}} that are not the exact value, rounded as typed.
 
@@ -49,7 +57,7 @@ def _check_command(name: str) -> click.Command | None:
         return None
 
     def run(file: str, style: str, round_up: bool, method: str = "auto", **flags: Any) -> int:
-        form = take_form(flags)
+        form = pop_read_options(flags)
         given = {p.name: read(p, flags[p.name]) for p in all_parameters(constant) if flags[p.name]}
         names = expected_names(constant)
         table = read_table(read_bytes(file), form, names, names_may_be_numbers=True)
@@ -58,9 +66,9 @@ def _check_command(name: str) -> click.Command | None:
             checked = form_named(constant, {*given, *names_in(table, across, down)})
             typed = PrintedTable(checked, table, given, across, down)
         finally:
-            tell(table.notes)
+            print_notes(table.notes)
         faults = _audit(checked, typed.cells, flags["quantity"], method, round_up)
-        emit(_report(style, faults, typed))
+        print_result(_report(style, faults, typed))
         return int(bool(faults))
 
     options = options_of(constant)
@@ -72,7 +80,7 @@ def _check_command(name: str) -> click.Command | None:
         option("--quantity", "NAME", "Which of a constant's several numbers is typed, or last."),
         click.Option(["--round-up"], is_flag=True, help="The table rounds up, not to nearest."),
         format_option("text", "csv", "json"),
-        *form_options(),
+        *file_options(),
     ]
     level = "--" + constant.example.rsplit("--", 1)[1]
     text = _HELP.format(name, f"{hyphenated(name)} table.csv {level}")
@@ -150,7 +158,7 @@ def _report(style: str, faults: list[WrongCell], typed: PrintedTable) -> str:
         numbers = ["", ""] if exact is None else [correct, f"{exact:.10g}"]
         rows.append([str(cell.row), letters(cell.place), *arguments, cell.text, *numbers])
     if style == "csv":
-        tell(reasons)
+        print_notes(reasons)
         return "\n".join(map(",".join, rows))
     count = f"{len(typed.cells):,} cell{'s' * (len(typed.cells) > 1)}"
     if not faults:

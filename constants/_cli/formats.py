@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 
 from .._core.parameters import show
 from .._tabular import grid, tex
-from .._tabular.grid import aligned as aligned
-from .._tabular.grid import markdown as markdown
 from .._tabular.strict_json import as_json
 
 FORMATS = ("text", "csv", "markdown", "latex", "json")
 
 # Printed tables put the number of systems across the page.
-_ACROSS = ("k", "dim", "doses", "m")
+_ACROSS = ("k", "dim", "doses", "m", "treatments")
 
 
 class Written(NamedTuple):
@@ -41,7 +39,7 @@ def render(style: str, name: str, axes: dict[str, list[Any]], cells: list[Writte
     if style == "latex":
         rows = [[tex.escaped(cell).replace("inf", r"$\infty$") for cell in row] for row in rows]
         return grid.latex(rows, comment=title)
-    return f"{title}\n\n{markdown(rows) if style == 'markdown' else aligned(rows)}"
+    return f"{title}\n\n{grid.markdown(rows) if style == 'markdown' else grid.aligned(rows)}"
 
 
 def _pivot(

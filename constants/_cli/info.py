@@ -9,7 +9,7 @@ import click
 from .._catalog.entries import SHIPPED_TABLES
 from .._lookup.cache import TABLE_CACHE
 from .._lookup.kernel import kernel_name
-from .formats import aligned
+from .._tabular.grid import aligned
 from .query import as_json_text
 
 

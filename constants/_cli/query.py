@@ -59,9 +59,9 @@ def pcs_group() -> click.Command:
 
 def as_json_text(record: Any) -> str:
     """Return strict JSON, in which infinity is the string "inf"."""
-    import json  # most calls never need it
+    from .._tabular.strict_json import as_json  # most calls never need it
 
-    return json.dumps(_jsonable(record), allow_nan=False)
+    return as_json(record, terse=True)
 
 
 def _tail_command(name: str) -> click.Command | None:
@@ -135,16 +135,3 @@ def _ten_digits(value: Any) -> str:
     return " ".join(
         f"{x if abs(x) >= 1 else round(x, 10) + 0.0:.10g}" for x in np.ravel(value).tolist()
     )
-
-
-def _jsonable(value: Any) -> Any:
-    if hasattr(value, "_asdict"):
-        value = value._asdict()
-    if isinstance(value, dict):
-        return {key: _jsonable(each) for key, each in value.items() if each is not None}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_jsonable(each) for each in value]
-    if isinstance(value, float):
-        whole = value.is_integer() and abs(value) < 1e15
-        return int(value) if whole else float(value) if math.isfinite(value) else str(value)
-    return value

@@ -108,7 +108,3 @@ def print_result(text: str) -> None:
     """Print a result."""
     # To a file, click would otherwise cut from a label whatever looks like a colour code.
     click.echo(text.removesuffix("\n"), color=not sys.stdout.isatty())
-
-
-# The names that check.py imports.
-emit, tell, form_options, take_form = print_result, print_notes, file_options, pop_read_options

@@ -12,8 +12,8 @@ from .._catalog.entries import SHIPPED_TABLES
 from .._core.errors import DomainError
 from .._core.parameters import choice
 from .._lookup.cache import TABLE_CACHE
-from .._lookup.shelf import table_files, table_name
-from .formats import aligned, markdown
+from .._lookup.locations import table_files, table_name
+from .._tabular.grid import aligned, markdown
 from .info import error_text
 
 if TYPE_CHECKING:

@@ -29,6 +29,6 @@ def publish(namespace: dict[str, Any]) -> None:
             public(thing, package.partition(".")[2])
 
 
-def answer_to(package: str, *former_modules: str) -> None:
+def alias_former_modules(package: str, *former_modules: str) -> None:
     """Let a package stand in for modules that it once had, and that stored pickles still name."""
     sys.modules.update({f"{package}.{name}": sys.modules[package] for name in former_modules})

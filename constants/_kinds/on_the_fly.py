@@ -38,7 +38,7 @@ _CHUNK = 4096
 _Surface: TypeAlias = Callable[[Floats], Floats]
 
 
-class Misses(NamedTuple):
+class UntabledValues(NamedTuple):
     """Values of one block that no table holds, and that lie on one surface."""
 
     family: Family
@@ -54,7 +54,7 @@ class _FitTooCostlyError(Exception):
 
 def split(
     family: Family, point: Sequence[Any], levels: Levels, indices: Integers
-) -> Iterator[Misses]:
+) -> Iterator[UntabledValues]:
     """Group values by surface. The arrays of `point` and `levels` hold one value or one each."""
     free, axis = _free_axis(family)
     columns = [np.asarray(each, float).reshape(-1) for each in point]
@@ -67,17 +67,19 @@ def split(
         columns[free] = np.zeros(1)
     if all(len(column) == 1 for column in columns):
         fixed = tuple(column.item() for column in columns)
-        yield Misses(family, fixed, indices, coordinates, reals)
+        yield UntabledValues(family, fixed, indices, coordinates, reals)
         return
     rows = np.array(np.broadcast_arrays(*columns))
     order = np.lexsort(rows)
     changes = (rows[:, order[1:]] != rows[:, order[:-1]]).any(axis=0)
     for members in np.split(order, np.flatnonzero(changes) + 1):
         fixed = tuple(rows[:, members[0]].tolist())
-        yield Misses(family, fixed, indices[members], coordinates[:, members], reals[members])
+        yield UntabledValues(
+            family, fixed, indices[members], coordinates[:, members], reals[members]
+        )
 
 
-class Survey:
+class BatchFit:
     """All the misses of a call on one surface: first counted, then fitted."""
 
     def __init__(self, family: Family, point: tuple[float, ...]) -> None:
@@ -106,7 +108,7 @@ class Survey:
         ):  # a corner may be harder than any value
             pass
 
-    def values(self, misses: Misses) -> Any:
+    def values(self, misses: UntabledValues) -> Any:
         """Return the constants, or NaN for those that are left to the solver."""
         if not self._surface:
             return math.nan

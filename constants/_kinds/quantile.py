@@ -184,9 +184,9 @@ class Quantile(Continuous):
 
     def _fit_misses(self, blocks: Callable[[], Iterator[Block]]) -> None:
         """Fill the results that no table holds, where enough of them lie on one surface."""
-        from .on_the_fly import Misses, Survey, split
+        from .on_the_fly import BatchFit, UntabledValues, split
 
-        def misses() -> Iterator[tuple[Floats, tuple[Any, ...], Misses]]:
+        def misses() -> Iterator[tuple[Floats, tuple[Any, ...], UntabledValues]]:
             for results, block, levels in blocks():
                 for members, group in self._groups(block):
                     family, point = self.member(*group)
@@ -200,9 +200,9 @@ class Quantile(Continuous):
                     ):
                         yield results, (settings, each.point), each
 
-        surveys: dict[tuple[Any, ...], Survey] = {}
+        surveys: dict[tuple[Any, ...], BatchFit] = {}
         for _, key, each in misses():
-            surveys.setdefault(key, Survey(each.family, each.point)).add(each.coordinates)
+            surveys.setdefault(key, BatchFit(each.family, each.point)).add(each.coordinates)
         for survey in surveys.values():
             survey.fit()
         for results, key, each in misses():

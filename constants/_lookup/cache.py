@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .._core.errors import DomainError
 from .._core.public import public
 from .._core.warn import warn
-from .shelf import open_table, read_file, read_packaged, table_files, table_name
+from .locations import open_table, read_file, read_packaged, table_files, table_name
 
 if TYPE_CHECKING:
     from .compiled import Path

@@ -18,7 +18,7 @@ from .._core.public import public
 from .._core.types import Floats
 from .._numerics.normal import density
 from .._solve.continuous.extremes import maximum_of, range_of
-from .._solve.numerics.log_odds import LogOdds
+from .._solve.distributions.log_odds import LogOdds
 from .scipy_interface import Shape, StudentizedDistribution
 
 if TYPE_CHECKING:

@@ -20,8 +20,8 @@ from .._core.types import Floats
 from .._kinds.quantile import Quantile
 from .._numerics.limits import MIN_ALPHA
 from .._numerics.student import NORMAL_DF
-from .._solve.numerics.log_odds import LogOdds
-from .._solve.numerics.mixture import ScaleMixture
+from .._solve.distributions.log_odds import LogOdds
+from .._solve.distributions.mixture import ScaleMixture
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -26,7 +26,8 @@ import mpmath
 from .._core import parameters as _arguments
 from .._core.errors import LimitError
 from .._core.level import exact
-from . import _inputs, _miss_probabilities, _passes, _result
+from . import _inputs, _miss_probabilities, _result
+from . import _roots as _passes
 
 if TYPE_CHECKING:
     from decimal import Decimal

@@ -8,7 +8,7 @@ further observations of system i, and return a `Selection`.
 The level is ``confidence=`` or ``alpha=``, by default confidence 0.95.
 """
 
-from .._core.public import answer_to as _answer_to
+from .._core.public import alias_former_modules as _alias_former_modules
 from .._core.public import publish as _publish
 from ._compare.candidate import against_candidate
 from ._compare.contrasts import contrasts
@@ -141,6 +141,8 @@ __all__ = [
 
 # What is imported above but not listed here is a private class that pickles name.
 _publish(globals())
-_answer_to(__name__, "_display", "_estimators", "_results", "_samples", "_sampling")
-_answer_to(__name__, "_classical", "_hsu", "_large_sample", "_many_to_one", "_mcb", "_pairwise")
-_answer_to(__name__, "_bernoulli", "_etss", "_kim_nelson", "_multinomial", "_rinott")
+_alias_former_modules(__name__, "_display", "_estimators", "_results", "_samples", "_sampling")
+_alias_former_modules(
+    __name__, "_classical", "_hsu", "_large_sample", "_many_to_one", "_mcb", "_pairwise"
+)
+_alias_former_modules(__name__, "_bernoulli", "_etss", "_kim_nelson", "_multinomial", "_rinott")

@@ -99,7 +99,7 @@ def test_a_worker_with_other_source_is_refused(serve, address, python, run, tmp_
     shutil.copytree(ROOT / "constants", tmp_path / "constants")
     program = "from constants._builder import cluster; print(cluster._release())"
     assert python(program) == cluster._release()
-    with (tmp_path / "constants/_solve/numerics/root.py").open("a") as file:
+    with (tmp_path / "constants/_numerics/root.py").open("a") as file:
         file.write("# changed\n")
     _, worker = serve(address)
     status, _, error = run(*BUILD, "-o", tmp_path, "--scheduler", address)

@@ -16,7 +16,7 @@ from constants._builder.quantiles import _describe
 from constants._builder.recipes import SizeRecipe, parse, quantile_recipe
 from constants._builder.sampling import domain
 from constants._builder.write import encode
-from constants._lookup.shelf import read_file
+from constants._lookup.locations import read_file
 
 ROOT = Path(__file__).parents[2]
 BUILD = [sys.executable, "-m", "constants", "build"]

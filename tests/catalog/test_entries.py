@@ -26,7 +26,7 @@ ROOT = Path(__file__).parents[2]
 
 SOLVER = """
 import math
-from ..numerics.distribution import Distribution, Grid, Sums
+from ..distributions.distribution import Distribution, Grid, Sums
 
 
 class LargestExponential(Distribution):
@@ -38,7 +38,7 @@ class LargestExponential(Distribution):
     def guess(self, level):
         return 1.0
 
-    def lay_grid(self, x, upper, outer, inner):
+    def build_grid(self, x, upper, outer, inner):
         def sums(x):
             each = math.log1p(-math.exp(-x)) if x > 1 else math.log(-math.expm1(-x))
             p = -math.expm1(self.count * each) if upper else math.exp(self.count * each)

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import constants as c
-from constants._solve.numerics.distribution import Distribution
+from constants._solve.distributions.distribution import Distribution
 
 
 @pytest.fixture

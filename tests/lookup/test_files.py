@@ -17,8 +17,8 @@ from constants._builder.measure import errors
 from constants._builder.recipes import QuantileRecipe, standard_recipe
 from constants._catalog.entries import SHIPPED_TABLES
 from constants._lookup.cache import TABLE_CACHE
+from constants._lookup.locations import read_packaged
 from constants._lookup.quantiles import QuantileTable
-from constants._lookup.shelf import read_packaged
 from constants._lookup.table_file import seal
 
 ROOT = Path(__file__).parents[2]

@@ -300,7 +300,7 @@ def _unnamed(
 
 
 def _is_row_names(columns: list[Column], named: int) -> bool:
-    """Tell row names from what a stray comma leaves, as in "a,1,5" for 1.5 in group a."""
+    """Distinguish row names from what a stray comma leaves, as in "a,1,5" for 1.5 in group a."""
     first, last = columns[0], columns[-1]
     texts = first.cells[:_HEAD_ROWS].texts()
     if texts == [str(n + 1) for n in range(len(texts))]:
@@ -308,6 +308,3 @@ def _is_row_names(columns: list[Column], named: int) -> bool:
     could_be_decimals = all(text.isdecimal() for text in last.sample)
     is_quoted = first.cells.data[first.cells.starts[0] - 1] == ord('"')
     return named > 1 and len({*texts}) == len(texts) and (is_quoted or not could_be_decimals)
-
-
-Table = InputTable  # the name that the check command imports

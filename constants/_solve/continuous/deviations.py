@@ -30,7 +30,7 @@ from ..._core.level import exact
 from ..._core.types import Floats
 from ..._numerics.normal import BULK, DEEP, density, extreme
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE
-from ..numerics.fitted_cdf import LAST_DEVIATE, Fitted, FittedCdf
+from ..distributions.fitted_cdf import LAST_DEVIATE, Fitted, FittedCdf
 
 Numbers: TypeAlias = np.ndarray[Any, Any]  # real or complex
 

@@ -17,7 +17,7 @@ from ..._core.types import Floats
 from ..._numerics.normal import VANISHES, extreme, from_log, least_probability
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE, panels
 from ..._numerics.student import NORMAL_DF, student_log_density, student_quantile, student_tail
-from ..numerics.distribution import Distribution, Grid, Sums
+from ..distributions.distribution import Distribution, Grid, Sums
 from .rinott import balanced
 
 # How far h may move on one grid: a small part of a panel, so that f stays resolved as it shifts.
@@ -33,7 +33,7 @@ class DudewiczDalal(Distribution):
     def guess(self, level: Level) -> float:
         return balanced(self.k, self.df).guess(level)
 
-    def lay_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
+    def build_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
         df = self.df
         least = max(
             least_probability(x + _REACH, df, upper) / 2,

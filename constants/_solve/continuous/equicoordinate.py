@@ -33,8 +33,8 @@ from ..._numerics.quadrature import (
     panels,
     trapezoid,
 )
-from ..numerics.distribution import TOLERANCE
-from ..numerics.studentized import Studentized
+from ..distributions.distribution import TOLERANCE
+from ..distributions.studentized import Studentized
 
 # Each distinct factor costs one pass over the whole grid.
 MAX_DISTINCT = 1000
@@ -50,7 +50,7 @@ _POSITIVE_EDGES = np.union1d([0.5, 1], _EDGES)
 _TERMS = 33
 
 
-class Factor(NamedTuple):
+class Loading(NamedTuple):
     """`copies` coordinates with loading λ. Its `residual` σ is given apart, to keep its digits."""
 
     loading: float
@@ -61,7 +61,7 @@ class Factor(NamedTuple):
 class ProductCorrelation(Studentized):
     """The largest T_i for one side, or the largest |T_i| for two."""
 
-    def __init__(self, factors: Sequence[Factor], df: float, sides: int) -> None:
+    def __init__(self, factors: Sequence[Loading], df: float, sides: int) -> None:
         if len(factors) > MAX_DISTINCT:
             raise LimitError(
                 f"the solver is limited to {MAX_DISTINCT} distinct sizes or loadings; "
@@ -175,7 +175,7 @@ class ManyLoadings(ProductCorrelation):
 
 @functools.lru_cache(128)
 def _fit_log_tail(
-    factors: tuple[Factor, ...], sides: int, low: float, high: float
+    factors: tuple[Loading, ...], sides: int, low: float, high: float
 ) -> chebyshev.Piecewise:
     """Fit log P(W > w), which serves every df and x, from as few loadings as reproduce it."""
     probes, count, true = np.array([low + (high - low) / 7, high]), 8, None
@@ -193,7 +193,7 @@ def _fit_log_tail(
 
 
 @functools.lru_cache(16)
-def _condensed(factors: tuple[Factor, ...], count: int) -> tuple[Factor, ...]:
+def _condensed(factors: tuple[Loading, ...], count: int) -> tuple[Loading, ...]:
     """Return Gauss's rule for the loadings, with fractional copies, or all if it saves little.
 
     The log of the product is a sum over the loadings, of a smooth function of atanh λ.
@@ -202,11 +202,11 @@ def _condensed(factors: tuple[Factor, ...], count: int) -> tuple[Factor, ...]:
         return factors
     loadings, residuals, copies = np.transpose(factors)
     nodes, weights = discrete_gauss(np.arcsinh(loadings / residuals), copies, count)
-    few = tuple(map(Factor, np.tanh(nodes).tolist(), (1 / np.cosh(nodes)).tolist(), weights))
+    few = tuple(map(Loading, np.tanh(nodes).tolist(), (1 / np.cosh(nodes)).tolist(), weights))
     return few if len(few) == count else factors
 
 
-def _log_tails(factors: Sequence[Factor], sides: int, w: Floats) -> Floats:
+def _log_tails(factors: Sequence[Loading], sides: int, w: Floats) -> Floats:
     distribution = ProductCorrelation(factors, math.inf, sides)
     for halvings in range(MAX_HALVINGS + 1):
         fine, coarse = distribution.given_scale(w, True, halvings)
@@ -218,14 +218,14 @@ def _log_tails(factors: Sequence[Factor], sides: int, w: Floats) -> Floats:
 def equicorrelated(dim: float, df: float, rho: float, sides: int) -> ProductCorrelation:
     """Return the distribution for a common correlation in [0, 1)."""
     residual = math.sqrt(1 - exact(rho))  # near 1, the decimal written and its double differ
-    return ProductCorrelation([Factor(math.sqrt(rho), residual, dim)], df, sides)
+    return ProductCorrelation([Loading(math.sqrt(rho), residual, dim)], df, sides)
 
 
 def against_control(control: float, others: Floats, df: float, sides: int) -> ProductCorrelation:
     """Return the distribution of the comparisons of groups with a control, from their sizes."""
     sizes, counts = np.unique(others, return_counts=True)
     factors = [
-        Factor(math.sqrt(size / (size + control)), math.sqrt(control / (size + control)), count)
+        Loading(math.sqrt(size / (size + control)), math.sqrt(control / (size + control)), count)
         for size, count in zip(sizes.tolist(), counts.tolist(), strict=True)
     ]
     return _product(factors, df, sides)
@@ -235,11 +235,11 @@ def from_loadings(loadings: Floats, df: float, sides: int) -> ProductCorrelation
     """Return the distribution for loadings strictly between -1 and 1."""
     distinct, counts = np.unique(loadings, return_counts=True)
     factors = [
-        Factor(loading, math.sqrt((1 - loading) * (1 + loading)), count)
+        Loading(loading, math.sqrt((1 - loading) * (1 + loading)), count)
         for loading, count in zip(distinct.tolist(), counts.tolist(), strict=True)
     ]
     return _product(factors, df, sides)
 
 
-def _product(factors: Sequence[Factor], df: float, sides: int) -> ProductCorrelation:
+def _product(factors: Sequence[Loading], df: float, sides: int) -> ProductCorrelation:
     return (ManyLoadings if len(factors) >= _MANY else ProductCorrelation)(factors, df, sides)

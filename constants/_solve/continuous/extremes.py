@@ -18,7 +18,7 @@ from ..._core.level import exact
 from ..._core.types import Floats, Integers
 from ..._numerics.log_integral import log_complement, log_integrals
 from ..._numerics.normal import extreme
-from ..numerics.log_odds import LogOdds
+from ..distributions.log_odds import LogOdds
 
 # The fit's ends. Below the first, F is a pure power of w except for a share of w². Past the second,
 # log(1 - F) is a parabola except for a share of log(w) / w², and below -1e9.

@@ -18,9 +18,9 @@ from ..._core.level import Level
 from ..._numerics.chi import Smoothness, chi
 from ..._numerics.normal import from_log, least_probability
 from ..._numerics.student import student_quantile
-from ..numerics.distribution import Distribution, Grid, Sums
-from ..numerics.log_variance import LogVariance
-from ..numerics.rescaled import Rescaled
+from ..distributions.distribution import Distribution, Grid, Sums
+from ..distributions.log_variance import LogVariance
+from ..distributions.rescaled import Rescaled
 
 # The factor by which w may move on one grid. It only widens the window a little.
 _REACH = 1.5
@@ -42,7 +42,7 @@ class MaxAbsoluteT(Distribution):
         tail = -math.expm1(log_each / (self.k - 1)) / (2 + 2 / math.sqrt(self.df))
         return max(float(student_quantile(tail, self.df)), 1e-12)
 
-    def lay_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
+    def build_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
         least = least_probability(x * _REACH, self.df, upper)
         # The second scale narrows the density as 2 df would, and `chi` takes 4 nodes for each
         # unit of sharpness where it takes 3 for sqrt(df).

@@ -19,9 +19,9 @@ from ..._core.types import Floats
 from ..._numerics.limits import MIN_CONFIDENCE
 from ..._numerics.normal import extreme, rough_maximum
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE, Quadrature, stretched_trapezoid
-from ..numerics.distribution import Distribution, Grid, Sums
-from ..numerics.log_variance import LogVariance
-from ..numerics.rescaled import Rescaled
+from ..distributions.distribution import Distribution, Grid, Sums
+from ..distributions.log_variance import LogVariance
+from ..distributions.rescaled import Rescaled
 
 # One grid serves ranges within this of its own, which moves the largest V by half as much.
 _REACH = 2.0
@@ -44,7 +44,7 @@ class LogRange(Distribution):
         exponential = math.log((self.k - 1) / level.alpha) / self.variance.root
         return math.sqrt(2) * math.hypot(max(normal, 0.01), exponential)
 
-    def lay_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
+    def build_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
         k, variance = self.k, self.variance
         z, weights = self._rule(x / math.sqrt(2) + _REACH, upper, outer)
         below, above = variance.below(z), variance.above(z)

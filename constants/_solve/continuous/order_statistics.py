@@ -21,7 +21,7 @@ from ..._numerics.limits import MIN_CONFIDENCE, UNDERFLOW
 from ..._numerics.normal import from_log
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE, SETTLED_GAP, panels
 from ..._numerics.student import student_log_density, student_quantile, student_tail
-from ..numerics.distribution import Grid, Sums
+from ..distributions.distribution import Grid, Sums
 from .dudewicz_dalal import DudewiczDalal
 
 # How far h may move on one grid: a small part of the spread of the least of many.
@@ -45,7 +45,7 @@ class OrderDifference(DudewiczDalal):
         excess = self._point(min(level.alpha, 0.99) / count) - self._point(0.5 / count)
         return (rival + leader + excess) / self.unit
 
-    def lay_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
+    def build_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
         h, df = x * self.unit, self.df
         # Half the time no rival is below the least of these points, and then one leader can miss.
         lowest = self._point(0.5 / self.rivals)

@@ -26,7 +26,7 @@ from ..._core.types import Floats
 from ..._numerics import chebyshev
 from ..._numerics.normal import BULK, DEEP, density, extreme, log_within
 from ..._numerics.quadrature import trapezoid
-from ..numerics.fitted_cdf import LAST_DEVIATE, Fitted, FittedCdf
+from ..distributions.fitted_cdf import LAST_DEVIATE, Fitted, FittedCdf
 
 # First edges for a fit, in deviations. Tuned so that few panels need halving.
 _EDGES = (0.0, 2.0, 4.0, 7.0, 12.0, 21.0, LAST_DEVIATE)

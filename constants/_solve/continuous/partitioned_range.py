@@ -13,7 +13,7 @@ import numpy as np
 from ..._core.level import Level
 from ..._core.types import Floats
 from ..._numerics.normal import extreme, from_log, rough_maximum
-from ..numerics.studentized import Studentized
+from ..distributions.studentized import Studentized
 from .studentized_range import StudentizedRange
 
 

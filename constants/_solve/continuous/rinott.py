@@ -20,7 +20,7 @@ from ..._numerics.chi import ChiRule, Smoothness, chi, reach
 from ..._numerics.normal import VANISHES, extreme, from_log, least_probability, rough_maximum
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE
 from ..._numerics.student import student_quantile
-from ..numerics.distribution import Distribution, Grid, Sums
+from ..distributions.distribution import Distribution, Grid, Sums
 
 # Below this value of h S, the integrand is as smooth as a short power series.
 _SMOOTH_BELOW = 0.2
@@ -45,7 +45,7 @@ class Rinott(Distribution):
         )
         return math.hypot(normal, heavy)
 
-    def lay_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
+    def build_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
         dfs = [self.df, *self.rivals]
         span = reach(max(dfs))
         ends = sorted((x / span, x * span))

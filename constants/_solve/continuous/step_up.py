@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..._core.level import Level
 from ..._core.types import Estimate
 from ..._numerics.step_up import step_up_constants
-from ..numerics.distribution import TOLERANCE
+from ..distributions.distribution import TOLERANCE
 
 
 def constants(dim: int, df: float, rho: float, sides: int, level: Level) -> list[Estimate]:

@@ -16,7 +16,7 @@ from ..._core.types import Floats
 from ..._numerics.limits import MIN_CONFIDENCE
 from ..._numerics.normal import BULK, DEEP, density, extreme, log_within, rough_maximum
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE, trapezoid
-from ..numerics.studentized import Studentized
+from ..distributions.studentized import Studentized
 
 
 class StudentizedRange(Studentized):

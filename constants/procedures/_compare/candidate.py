@@ -21,7 +21,7 @@ from .._report.results import Intervals
 from .._student import t_tail
 from .comparisons import WELCH, Comparisons
 from .many_to_one import MAX_WELCH, against_one_by_welch, one_and_rest
-from .max_t import Largest, against_one, differences
+from .max_t import MaxT, against_one, differences
 
 
 @comparison(
@@ -138,7 +138,7 @@ def against_candidate(
     labels = tuple((source.labels[one], source.labels[j]) for j in rest)
     estimate = source.means[one] - source.means[rest]
     comparisons = Comparisons(labels, estimate, stderr, df, "greater" if sign > 0 else "less")
-    largest = Largest(_point(bound, source, one, rest), _marginal(bound))
+    max_t = MaxT(_point(bound, source, one, rest), _marginal(bound))
 
     context = source.context.doubting(WELCH, variances == "welch")
     if bound == "chebyshev":
@@ -151,7 +151,7 @@ def against_candidate(
             (root @ root.T).min() <= -ROUNDING,
         )
     name = f"One against the rest ({bound.title()})"
-    return comparisons._replace(context=context).single_step(name, level, largest)
+    return comparisons._replace(context=context).single_step(name, level, max_t)
 
 
 def _with_known(groups: GroupStatistics, sigma: PerGroup) -> Model:

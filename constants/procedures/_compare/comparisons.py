@@ -21,7 +21,7 @@ from .._data.samples import GroupStatistics
 from .._report.context import NO_CONTEXT, Context
 from .._report.results import Differences, Intervals, Stepwise, StepwiseDifferences, t_statistic
 from .._student import t_tail
-from .max_t import Largest
+from .max_t import MaxT
 
 Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 
@@ -95,22 +95,22 @@ class Comparisons(NamedTuple):
         warn_of_undefined(self.labels, self.stderr > 0, "the results there are NaN")
         return self.stderr > 0
 
-    def single_step(self, procedure: str, level: Level, largest: Largest) -> Intervals:
+    def single_step(self, procedure: str, level: Level, max_t: MaxT) -> Intervals:
         """Return intervals and adjusted p-values from the distribution of the largest statistic."""
         if (defined := self.defined()).all():
             pvalue, critical = (
-                largest.tail(self.statistic(), self.df),
-                largest.point(self.df, level),
+                max_t.tail(self.statistic(), self.df),
+                max_t.point(self.df, level),
             )
         else:
             df = self.df[defined] if isinstance(self.df, np.ndarray) else self.df
-            pvalue = _spread(largest.tail(self.statistic()[defined], df), defined)
-            point = largest.point(df, level)
+            pvalue = _spread(max_t.tail(self.statistic()[defined], df), defined)
+            point = max_t.point(df, level)
             critical = _spread(point, defined) if np.ndim(point) else point
         return self.intervals(procedure, level, critical, pvalue)
 
     def step_down(
-        self, procedure: str, level: Level, among: Callable[[Integers], Largest]
+        self, procedure: str, level: Level, among: Callable[[Integers], MaxT]
     ) -> Stepwise:
         """Test the strongest comparison among all, the next among those that remain, and so on."""
         order, marginal = self.by_strength()
@@ -119,8 +119,8 @@ class Comparisons(NamedTuple):
         for step, i in enumerate(order):
             # Where even Bonferroni's bound is below the running maximum, no integral is needed.
             if min((len(order) - step) * marginal[step], 1) > so_far:
-                largest = among(np.sort(order[step:]))
-                so_far = max(so_far, float(largest.tail(statistic[i], float(df[i]))))
+                max_t = among(np.sort(order[step:]))
+                so_far = max(so_far, float(max_t.tail(statistic[i], float(df[i]))))
             pvalue[i] = so_far
         return self.tests(procedure, level, pvalue)
 

@@ -19,7 +19,7 @@ from .._declare import comparison
 from .._options import WeightRows
 from .._report.results import Intervals, Stepwise
 from .comparisons import Alternative, Comparisons, pairs_of, sides_of
-from .max_t import Largest, differences, of_deviations, of_pairs, of_rows
+from .max_t import MaxT, differences, of_deviations, of_pairs, of_rows
 from .weights import Weights, read_weights, sum_to_zero
 
 # The most that a correlation matrix may have.
@@ -71,7 +71,7 @@ def contrasts(
     samples : mapping, list of lists, data frame, Summary or Means
         Groups that share one variance, or estimates with a covariance.
     weights : {"pairs", "consecutive", "average"}, mapping or list of lists
-        All pairs, each mean less the next, or each less the plain average of all. A mapping gives
+        All pairs, each mean minus the next, or each minus the plain average of all. A mapping gives
         each name its weights: a list in the order of the groups, or a mapping from label to
         weight. Choose them before seeing the data.
     alternative : {"two-sided", "greater", "less"}
@@ -128,7 +128,7 @@ def contrasts(
         stderr=stderr, alternative=alternative, fields=fields, context=model.context
     )
 
-    def among(members: Integers) -> Largest:
+    def among(members: Integers) -> MaxT:
         if sides == 2 and model.is_balanced:
             if name == "average" and len(members) == model.k:
                 return of_deviations(np.ones(model.k))
@@ -153,7 +153,7 @@ def _family(model: Model, weights: str | Weights, most: int) -> tuple[Comparison
         return pairs_of(model), differences(k, *np.triu_indices(k, 1))
     if weights == "average":
         rows = np.eye(k) - 1 / k
-        return _weighted(model, labels, rows, "each mean less the average of all"), rows
+        return _weighted(model, labels, rows, "each mean minus the average of all"), rows
     rows = differences(k, np.arange(k - 1), np.arange(1, k))
     return Comparisons(tuple(pairwise(labels)), rows @ model.means, np.ones(k - 1), model.df), rows
 

@@ -66,7 +66,7 @@ def anom(
     Examples
     --------
     >>> print(anom({"a": [24, 23, 26, 27], "b": [28, 34, 29, 32], "c": [26, 28, 24]}))
-    Analysis of means, 95% confidence: each mean less the grand mean
+    Analysis of means, 95% confidence: each mean minus the grand mean
        estimate      low    high  pvalue
     a   -2.3636  -4.9350  0.2078  0.0702
     b    3.3864   0.8150  5.9578  0.0136
@@ -79,20 +79,20 @@ def anom(
     if model.sizes is None:
         shares = np.full(model.k, 1 / model.k)
         stderr, root = model.joint(np.eye(model.k) - shares)
-        largest = of_rows(root, 2)
+        max_t = of_rows(root, 2)
     else:
         shares = model.sizes / model.sizes.sum()
         stderr = model.sd * np.sqrt((1 - shares) / model.sizes)
-        largest = of_deviations(model.sizes)
+        max_t = of_deviations(model.sizes)
     offsets = model.means - model.means[0]
     family = Comparisons(
         labels=model.labels,
         estimate=offsets - shares @ offsets,
         stderr=stderr,
         df=model.df,
-        quantity="each mean less the grand mean",
+        quantity="each mean minus the grand mean",
         result=Deviations,
         fields={"grand_mean": float(model.origin + shares @ model.means)},
         context=model.context,
     )
-    return family.single_step("Analysis of means", level, largest)
+    return family.single_step("Analysis of means", level, max_t)

@@ -70,7 +70,7 @@ def williams(
     Returns
     -------
     Stepwise
-        ``estimate`` is M_i less the control's mean.
+        ``estimate`` is M_i minus the control's mean.
 
     See Also
     --------
@@ -87,7 +87,7 @@ def williams(
     >>> from constants.procedures import Summary
     >>> doses = Summary(means={0: 10.4, 5: 9.9, 10: 11.9, 20: 11.4, 40: 12.1}, sds=1.1, sizes=8)
     >>> print(williams(doses, control=0, alternative="greater"))
-    Williams, 95% confidence: each isotonic mean less that of 0
+    Williams, 95% confidence: each isotonic mean minus that of 0
         estimate  statistic  pvalue  reject
     5    -0.5000    -0.9091  0.8152      no
     10    1.2500     2.2727  0.0173     yes
@@ -107,7 +107,7 @@ def williams(
     sizes = np.ones(model.k) if model.sizes is None else model.sizes
     family = family._replace(
         estimate=isotonic_regression(family.estimate, weights=sizes[rest], increasing=rises).x,
-        quantity=f"each isotonic mean less that of {text(legible(model.labels[one]))}",
+        quantity=f"each isotonic mean minus that of {text(legible(model.labels[one]))}",
     )
     defined, statistic, ratios = family.defined(), family.statistic(), sizes[one] / sizes[rest]
     # The tail grows with the number of doses, so of those pooled together the top one decides.

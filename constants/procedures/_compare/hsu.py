@@ -86,7 +86,7 @@ def hsu(
     Examples
     --------
     >>> print(hsu({"a": 10.0, "b": 9.0, "c": 5.0}, 2.0, best="max"))
-    Hsu's lemma: each parameter less the largest of the others (the level is the whiskers' own)
+    Hsu's lemma: each parameter minus the largest of the others (the level is the whiskers' own)
        estimate      low    high  subset
     a    1.0000  -1.0000  3.0000     yes
     b   -1.0000  -3.0000  1.0000     yes
@@ -162,7 +162,7 @@ def unbounded_if_constant(labels: Labels, whiskers: Floats) -> Floats:
 
 
 def _lead_over_others(scores: Floats) -> Floats:
-    """Return each score less the largest of the others."""
+    """Return each score minus the largest of the others."""
     second, first = np.partition(scores, -2)[-2:]
     lead: Floats = scores - np.where(scores == first, second, first)
     return lead

@@ -51,7 +51,7 @@ def large_sample_mcb(
     """Compare each parameter with the best of the others, in large samples.
 
     This is `hsu` with whiskers γ W_ij, where Φ(γ)^(k-1) = 1 - α and W_ij is the standard error of
-    estimate i less estimate j.
+    estimate i minus estimate j.
 
     Parameters
     ----------

@@ -19,7 +19,7 @@ from .._report.display import text
 from .._report.labels import legible
 from .._report.results import Intervals, Stepwise
 from .comparisons import WELCH, Alternative, Comparisons, sides_of
-from .max_t import Largest, against_one, differences, of_sizes
+from .max_t import MaxT, against_one, differences, of_sizes
 from .step_up import MAX_ALPHA, MAX_RHO, MAX_STEP_UP, step_up_pvalues
 
 # Each Welch df, and each step down, has an integral of its own with a factor for each group.
@@ -115,7 +115,7 @@ def dunnett(
     --------
     >>> samples = {"none": [24, 23, 26, 27], "low": [26, 28, 24], "high": [28, 34, 29, 32]}
     >>> print(dunnett(samples, control="none", alternative="greater"))
-    Dunnett, 95% confidence: each mean less that of none
+    Dunnett, 95% confidence: each mean minus that of none
           estimate      low  high  pvalue
     low     1.0000  -2.8358   inf  0.4333
     high    5.7500   2.1987   inf  0.0064
@@ -134,7 +134,7 @@ def dunnett(
     family = with_control(source, one, rest, alternative)
     name = "Dunnett with Welch's df" if is_welch else "Dunnett"
 
-    def among(members: Any) -> Largest:
+    def among(members: Any) -> MaxT:
         if isinstance(source, GroupStatistics):
             return against_one_by_welch(source, one, rest[members], sides)
         if source.means.ndim > 1:
@@ -164,7 +164,7 @@ def one_and_rest(
 def with_control(
     source: Model | GroupStatistics, one: int, rest: Integers, alternative: Alternative
 ) -> Comparisons:
-    """Return each mean less the control's: with one variance for a model, else with Welch's df."""
+    """Return each mean minus the control's: with one variance for a model, else with Welch's df."""
     df: float | Floats
     if isinstance(source, GroupStatistics):
         stderr, df = source.welch(rest, one)
@@ -176,18 +176,18 @@ def with_control(
         stderr=stderr,
         df=df,
         alternative=alternative,
-        quantity=f"each mean less that of {text(legible(source.labels[one]))}",
+        quantity=f"each mean minus that of {text(legible(source.labels[one]))}",
         result=Intervals,
         context=source.context.doubting(WELCH, isinstance(source, GroupStatistics)),
     )
 
 
-def against_one_by_welch(groups: GroupStatistics, one: int, rest: Integers, sides: int) -> Largest:
+def against_one_by_welch(groups: GroupStatistics, one: int, rest: Integers, sides: int) -> MaxT:
     """Return Dunnett's distribution for the loadings that the estimated variances give."""
     return of_sizes(np.append(1, _relative_sizes(groups, one, rest)), sides)
 
 
-def _of_many_families(model: Model, one: int, rest: Integers, sides: int) -> Largest:
+def _of_many_families(model: Model, one: int, rest: Integers, sides: int) -> MaxT:
     """Return Dunnett's distribution for each family. Those with the same sizes share theirs."""
     assert model.sizes is not None
     sizes = np.vstack([model.sizes[one], np.sort(model.sizes[rest], axis=0)])
@@ -197,17 +197,17 @@ def _of_many_families(model: Model, one: int, rest: Integers, sides: int) -> Lar
 
     def point(df: Floats, level: Level) -> Floats:
         points = np.empty(len(df))
-        for own, largest in parts:
-            points[own] = largest.point(df[own[0]], level)
+        for own, max_t in parts:
+            points[own] = max_t.point(df[own[0]], level)
         return points
 
     def tail(statistics: Floats, df: Floats) -> Floats:
         tails = np.empty(statistics.shape)
-        for own, largest in parts:
-            tails[:, own] = largest.tail(statistics[:, own], df[own[0]])
+        for own, max_t in parts:
+            tails[:, own] = max_t.tail(statistics[:, own], df[own[0]])
         return tails
 
-    return Largest(point, tail)
+    return MaxT(point, tail)
 
 
 def _relative_sizes(groups: GroupStatistics, one: int, rest: Integers) -> Floats:

@@ -20,7 +20,7 @@ from .._student import t_point, t_tail
 _NULL_VARIANCE = 1e-10
 
 
-class Largest(NamedTuple):
+class MaxT(NamedTuple):
     """Its upper point, from df and a level, and its tail, from statistics and df.
 
     `integration_error` returns the largest relative error of the tails so far, and of α at any
@@ -32,47 +32,47 @@ class Largest(NamedTuple):
     integration_error: Callable[[], float] = lambda: 0.0
 
 
-def of_one(sides: int) -> Largest:
+def of_one(sides: int) -> MaxT:
     """Return Student's t."""
     least = 0 if sides == 2 else -math.inf
-    return Largest(
+    return MaxT(
         lambda df, level: t_point(df, sides, level),
         lambda x, df: t_tail(np.maximum(x, least), df, sides),
     )
 
 
-def of_pairs(k: int, sides: int = 2) -> Largest:
+def of_pairs(k: int, sides: int = 2) -> MaxT:
     """Return the distribution for all pairs of k balanced groups, which is a range over √2."""
     point = studentized_range if sides == 2 else hayter
     beyond = tail.studentized_range if sides == 2 else tail.hayter
-    return Largest(
+    return MaxT(
         lambda df, level: point(k, df, **keyword(level)) / math.sqrt(2),
         lambda x, df: beyond(math.sqrt(2) * x, k, df),
     )
 
 
-def of_deviations(sizes: Floats) -> Largest:
+def of_deviations(sizes: Floats) -> MaxT:
     """Return the largest |T| of independent groups' means minus their grand mean."""
     if np.ptp(sizes) == 0:
-        return Largest(
+        return MaxT(
             lambda df, level: anom(len(sizes), df, **keyword(level)),
             lambda x, df: tail.anom(x, len(sizes), df),
         )
-    return Largest(
+    return MaxT(
         lambda df, level: anom_unequal(sizes, df=df, **keyword(level)),
         lambda x, df: tail.anom_unequal(x, sizes, df=df),
     )
 
 
-def of_sizes(sizes: Floats, sides: int) -> Largest:
+def of_sizes(sizes: Floats, sides: int) -> MaxT:
     """Return Dunnett's distribution for independent groups, of which the first is the control."""
-    return Largest(
+    return MaxT(
         lambda df, level: dunnett(sizes, sides=sides, df=df, **keyword(level)),
         lambda x, df: tail.dunnett(x, sizes, sides=sides, df=df),
     )
 
 
-def against_one(model: Model, one: int, rest: Integers, sides: int) -> Largest:
+def against_one(model: Model, one: int, rest: Integers, sides: int) -> MaxT:
     """Return the distribution for the differences between some means and one other."""
     if model.sizes is not None:
         return of_sizes(model.sizes[np.append(one, rest)], sides)
@@ -87,7 +87,7 @@ def differences(k: int, first: Any, second: Any) -> Floats:
     return weights
 
 
-def of_rows(rows: Floats, sides: int) -> Largest:
+def of_rows(rows: Floats, sides: int) -> MaxT:
     """Return the distribution for statistics whose correlations are the products of these rows."""
     from ..._numerics.qmc.sampler import unit_rows
     from .sampled import MAX_SAMPLED, SampledMaximum
@@ -99,7 +99,7 @@ def of_rows(rows: Floats, sides: int) -> Largest:
     if len(corr) <= 1 or (len(corr) == 2 and corr[0, 1] < _NULL_VARIANCE - 1):
         return of_one(max(sides, len(corr)))  # two opposite statistics make a modulus
     if (exact := _as_product(corr)) is not None:
-        return Largest(
+        return MaxT(
             lambda df, level: equicoordinate_corr(exact, df, sides=sides, **keyword(level)),
             lambda x, df: tail.equicoordinate_corr(x, exact, df, sides=sides),
         )
@@ -109,7 +109,7 @@ def of_rows(rows: Floats, sides: int) -> Largest:
             f"got {len(corr):,}. tukey_kramer has room for more"
         )
     sampled = SampledMaximum(unit_rows(corr), sides)
-    return Largest(sampled.point, sampled.tail, sampled.integration_error)
+    return MaxT(sampled.point, sampled.tail, sampled.integration_error)
 
 
 def _as_product(corr: Floats) -> Floats | None:

@@ -107,7 +107,7 @@ def mcb(
     --------
     >>> samples = {"a": [24, 23, 26, 27], "b": [28, 34, 29, 32], "c": [26, 28, 24]}
     >>> print(mcb(samples, best="min", whiskers="T3"))
-    MCB (T3), nominal 95% confidence: each mean less the smallest of the others
+    MCB (T3), nominal 95% confidence: each mean minus the smallest of the others
     (Welch's df are approximate)
        estimate      low    high  subset
     a   -1.0000  -4.9399  2.9399     yes

@@ -13,7 +13,7 @@ from .._data.samples import Columns, NanPolicy, Samples, read_groups
 from .._declare import comparison
 from .._report.results import Intervals
 from .comparisons import Comparisons, pairs_of
-from .max_t import Largest, of_pairs
+from .max_t import MaxT, of_pairs
 
 
 @comparison(in_bulk=lambda groups, _: groups.can_be_pooled())
@@ -185,7 +185,7 @@ def dunnett_t3(
     level = read_level(confidence, alpha)
     groups = read_groups(samples, nan_policy, group=group, value=value, most=MAX_PAIRED)
     dim = math.comb(groups.k, 2)
-    modulus = Largest(
+    modulus = MaxT(
         lambda df, level: max_modulus(dim, df, **keyword(level)),
         lambda x, df: tail.max_modulus(x, dim, df),
     )

@@ -208,7 +208,7 @@ def paired_t(
 ) -> Intervals:
     """Compare two normal means from paired observations, as with common random numbers.
 
-    The interval is that of `one_sample_t` for the differences, first less second.
+    The interval is that of `one_sample_t` for the differences, first minus second.
 
     Parameters
     ----------

@@ -56,7 +56,7 @@ def read_weights(name: str, given: Weights, labels: Labels) -> tuple[Labels, Flo
 
 
 def sum_to_zero(rows: Floats) -> Flags:
-    """Return which rows are contrasts, but for rounding."""
+    """Return which rows are contrasts, up to rounding."""
     return np.asarray(np.abs(rows.sum(axis=1)) <= 1e-9 * np.abs(rows).sum(axis=1))
 
 

@@ -62,7 +62,7 @@ class Model(NamedTuple):
         return self.sd / np.sqrt(self.sizes)
 
     def stderr(self, i: Any, j: Any) -> Floats:
-        """Return the standard error of mean i less mean j."""
+        """Return the standard error of mean i minus mean j."""
         if self.sizes is not None:
             stderr: Floats = self.sd * np.sqrt(1 / self.sizes[i] + 1 / self.sizes[j])
             return stderr
@@ -180,13 +180,13 @@ def _incomplete(
         some = reprlib.repr(list(compress(labels, part == part[0])))
         raise DomainError(
             f"no chain of blocks links the groups {some} to the others, so their differences "
-            "cannot be told from those of the blocks"
+            "cannot be separated from those of the blocks"
         )
     # The information matrix is singular along the constants. Adding one picks effects that sum
     # to 0, and the constant in the inverse cancels below.
     information = np.diag(np.bincount(groups)) - meetings
     inverse = np.linalg.inv(information + information.diagonal().mean() / len(labels))
-    # A mean is its effect, less the blocks' average effect, plus their average observation.
+    # A mean is its effect, minus the blocks' average effect, plus their average observation.
     centred = np.eye(len(labels)) - shares.sum(axis=1) / len(counts)
     return inverse, centred @ inverse @ centred.T + (1 / counts).mean() / len(counts)
 
@@ -209,7 +209,7 @@ def _sizes(covariance: Floats) -> Floats | None:
             return None
     if own.min() <= _CANCELLED * own.max():
         return None
-    # Sizes that are equal but for rounding must be equal, to find their table.
+    # Sizes that are equal up to rounding must be equal, to find their table.
     ordered = np.sort(own)
     distinct = ordered[np.append(True, np.diff(ordered) > ROUNDING * ordered[1:])]
     sizes: Floats = 1 / distinct[np.searchsorted(distinct, own, side="right") - 1]

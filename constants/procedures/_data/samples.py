@@ -140,7 +140,7 @@ class GroupStatistics(NamedTuple):
         return self.sds / np.sqrt(self.sizes)
 
     def welch(self, i: Any, j: Any) -> tuple[Floats, Floats]:
-        """Return the standard error of mean i less mean j, and Welch's df, or NaN if it is 0."""
+        """Return the standard error of mean i minus mean j, and Welch's df, or NaN if it is 0."""
         own = self.stderrs()
         stderr = np.hypot(own[i], own[j])
         whole, free = np.where(stderr > 0, stderr, np.nan), self.sizes - 1
@@ -148,7 +148,7 @@ class GroupStatistics(NamedTuple):
         return stderr, np.maximum(df, 1)  # rounding can leave a df of 1 just short
 
     def pooled_in_pairs(self, i: Any, j: Any) -> tuple[Floats, Floats]:
-        """Return the standard error of mean i less mean j from those two groups, and its df."""
+        """Return the standard error of mean i minus mean j from those two groups, and its df."""
         free = self.sizes - 1
         roots, df = self.sds * np.sqrt(free), free[i] + free[j]
         if not df.all():

@@ -54,7 +54,7 @@ def _pvalue(p: float) -> str:
 
 
 def _numbers(columns: Floats) -> list[list[str]]:
-    """Format columns alike, but for the rows that would then say nothing."""
+    """Format columns alike, except the rows that would then say nothing."""
     if not columns.size:
         return [[] for _ in columns]
     finite = np.where(np.isfinite(columns), columns, math.nan)

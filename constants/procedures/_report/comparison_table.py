@@ -123,7 +123,9 @@ class ComparisonTable(Tabular):
         quantity = context.ratios + f" of {context.response}" * bool(context.response)
         if not isinstance(self, PairwiseTable):
             what = self.quantity.removesuffix(context.on_scale)
-            what = what.replace(" less ", " over ", 1).replace("weighted sums", "weighted products")
+            what = what.replace(" minus ", " over ", 1).replace(
+                "weighted sums", "weighted products"
+            )
             quantity = "the geometric mean" if what == "the mean" else f"{what}, as {quantity}"
         ends = self._antilogarithms(self)
         return replace(self, quantity=quantity, _logarithms=self, **ends)  # type: ignore[type-var]

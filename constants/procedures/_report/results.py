@@ -140,7 +140,7 @@ class Differences(Intervals, PairwiseTable):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Deviations(Intervals):
-    """Intervals for each mean less the grand mean, which is `grand_mean`."""
+    """Intervals for each mean minus the grand mean, which is `grand_mean`."""
 
     grand_mean: float
 
@@ -157,7 +157,7 @@ class Deviations(Intervals):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BestIntervals(Intervals):
-    """Intervals for each mean less the best of the others. Each one holds zero.
+    """Intervals for each mean minus the best of the others. Each one holds zero.
 
     Attributes
     ----------

@@ -33,8 +33,8 @@ class Selection(Tabular):
     caveat : str or None
         Why the selection is not guaranteed. It is None if it is.
     mcb, mcc : BestIntervals, Intervals or None
-        From `rinott`, `nelson_matejcik` and the ETSS family, intervals for each mean less the best
-        of the others, and less the best of all.
+        From `rinott`, `nelson_matejcik` and the ETSS family, intervals for each mean minus the best
+        of the others, and minus the best of all.
 
     See Also
     --------

@@ -76,14 +76,14 @@ def repeated_values(samples: Sequence[Floats]) -> str | None:
 
 
 def has_many_digits(value: float) -> bool:
-    """Tell a continuous value from a count, a share, a rounded figure or a clock's reading."""
+    """Distinguish a continuous value from a count, a share, a rounded figure or a clock's reading."""
     if float(f"{value:.11g}") == value or (math.frexp(value)[0] * 2**36).is_integer():
         return False
     return not math.isclose(value, Fraction(value).limit_denominator(10**4), rel_tol=1e-13)
 
 
 def _is_discrete(ordered: Floats) -> bool:
-    """Tell whether values look like a function of counts: on a grid, or never close together."""
+    """Say whether values look like a function of counts: on a grid, or never close together."""
     gaps = np.diff(ordered) / (ordered[-1] - ordered[0])
     gaps = gaps[gaps > 1e-11]  # smaller ones are rounding errors
     # Among m continuous values, the least gap exceeds g with a chance of about exp(-g m²).

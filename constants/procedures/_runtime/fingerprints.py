@@ -56,7 +56,7 @@ class Lookalikes:
         return found
 
     def confirm_order(self, stored: Fingerprints, origin: str) -> bool:
-        """Tell whether they are surely in the stored order. Refuse them if they are surely not.
+        """Say whether they are surely in the stored order. Refuse them if they are surely not.
 
         An object may change as it is used, so a label need only fit its own place best.
         """

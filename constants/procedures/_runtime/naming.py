@@ -20,7 +20,7 @@ _UNSTABLE = re.compile(r"""['"<]|None|datetime""")
 
 
 def names_of(labels: Labels) -> list[str]:
-    """Return distinct names. Labels that read alike are told apart by their positions."""
+    """Return distinct names. Labels that read alike are distinguished by their positions."""
     names = [name_of(label) for label in labels]
     while len(times := Counter(names)) < len(names):
         names = [f"{name} #{i}" if times[name] > 1 else name for i, name in enumerate(names)]

@@ -35,7 +35,7 @@ class Repeats:
         self._in_step: float | None = 0.0  # the evidence of all systems, until one differs
 
     def seen_in(self, i: int, start: int, values: Sequence[float]) -> bool:
-        """Tell whether it is now beyond doubt that the simulation repeats itself."""
+        """Say whether it is now beyond doubt that the simulation repeats itself."""
         if not self._systems and self._is_first_noise(i, start, values):
             return True
         if i not in self._systems:
@@ -52,7 +52,7 @@ class Repeats:
         return False
 
     def _is_first_noise(self, i: int, start: int, values: Sequence[float]) -> bool:
-        """Tell whether the first new values are the run's first, shifted and scaled."""
+        """Say whether the first new values are the run's first, shifted and scaled."""
         if start == 0 and not self._independent:
             return False  # common random numbers may look just so
         n = min(len(values), self._sizes[0], _WATCHED)

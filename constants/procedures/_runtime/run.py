@@ -159,7 +159,7 @@ class Run:
             )
 
     def residuals(self) -> Floats:
-        """Return a row for each system of its first stage, less its mean."""
+        """Return a row for each system of its first stage, minus its mean."""
         n0 = int(self.sizes[0])
         rows, step = np.empty((self.k, n0)), max(MAX_CALL // (n0 * self.batch), 1)
         for first in range(0, self.k, step):
@@ -284,7 +284,7 @@ class Run:
         self._squares[systems] += np.vecdot(offsets, offsets)
 
     def _offsets(self, systems: Integers, start: int, n: int) -> Floats:
-        """Return a row for each system of n batch means, less its first observation."""
+        """Return a row for each system of n batch means, minus its first observation."""
         offsets = self.rows(systems, start * self.batch, n * self.batch)
         offsets = offsets - self._firsts[systems, None]
         batches = len(systems), n, self.batch  # spelt out, since n may be 0

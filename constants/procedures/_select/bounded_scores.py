@@ -197,7 +197,7 @@ class _Bets:
         return winners
 
     def _passed_against(self, rival: int) -> Flags:
-        """Tell which systems alive have passed against a rival: a row for 0, and one for delta."""
+        """Say which systems alive have passed against a rival: a row for 0, and one for delta."""
         run, alive, stakes = self._run, self._run.alive, self._rates.shape[1]
         if rival not in self._against:
             self._against[rival] = _Wealth(run.k, stakes)

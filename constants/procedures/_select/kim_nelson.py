@@ -132,7 +132,7 @@ class _Elimination:
         return int(self._totals.min() < self._totals.max() or r <= self._longest_reach)
 
     def _look_at(self, due: Integers, r: int, rounding: float) -> Flags:
-        """Tell which of those alive are out, and set the floors of the others that were due."""
+        """Say which of those alive are out, and set the floors of the others that were due."""
         totals, everyone = self._totals, np.arange(len(self._totals))
         out = np.zeros(len(totals), dtype=bool)
         if len(totals) > 4 * LEADERS:

@@ -140,7 +140,7 @@ def bechhofer_goldsman(
 
     It stops after m trials if Σ theta^-(lead) ≤ (1 - P*) / P*, summed over the leader's leads on
     the other cells, or if the least lead is n0 - m or more. ``critical`` is the truncation number
-    n0 = `constants.multinomial_n0`. Where that is too dear to enumerate, ``method="simulate"``
+    n0 = `constants.multinomial_n0`. Where that is too costly to enumerate, ``method="simulate"``
     takes a conservative one. The other arguments are those of `bechhofer_elmaghraby_morse`.
 
     n0 gives P* exactly when the other cells are equally probable. That is believed to be the

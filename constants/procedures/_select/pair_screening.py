@@ -45,7 +45,7 @@ def squared_diameter(rows: Floats) -> float:
 def beaten(
     scores: Floats, allowance: Callable[[Integers, Integers], Floats], least: Floats | float
 ) -> Flags:
-    """Tell which systems trail some other by more than the allowance for that pair.
+    """Say which systems trail some other by more than the allowance for that pair.
 
     ``allowance(systems, rivals)`` gives a matrix, never negative. `least` is a lower bound on each
     system's row. Rivals come from the best down, until none leads a system by that much.

@@ -283,7 +283,7 @@ def distances_to_best(mcb: BestIntervals, run: Run, whisker: float | None = None
         far = estimate - run.sign * whisker
     return Intervals(
         procedure=mcb.procedure,
-        quantity=f"each mean less the {superlative(run.sign)} of all",
+        quantity=f"each mean minus the {superlative(run.sign)} of all",
         labels=run.labels,
         estimate=estimate,
         low=np.minimum(far, 0),

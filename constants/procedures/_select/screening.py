@@ -359,7 +359,7 @@ def good_selection(
 
 
 def _behind(scores: Floats, widths: Floats, minus: float = 0) -> Flags:
-    """Tell who trails another by more than the hypotenuse of their widths, `minus` so much."""
+    """Say who trails another by more than the hypotenuse of their widths, `minus` so much."""
     squares = widths**2
 
     def allowance(systems: Integers, rivals: Integers) -> Floats:
@@ -370,7 +370,7 @@ def _behind(scores: Floats, widths: Floats, minus: float = 0) -> Flags:
 
 
 def _behind_in_blocks(scores: Floats, rows: Floats, t: float) -> Flags:
-    """Tell who trails another by more than t standard errors of their differences."""
+    """Say who trails another by more than t standard errors of their differences."""
     n, rows = rows.shape[1], rows - rows[:, :1]
     rows -= rows.mean(axis=1, keepdims=True)
 

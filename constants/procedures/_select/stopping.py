@@ -9,13 +9,13 @@ from ..._core.types import Floats
 
 
 def cannot_be_passed(counts: Floats, remaining: int) -> bool:
-    """Tell whether the runner-up could at best tie the leader in the trials that remain."""
+    """Say whether the runner-up could at best tie the leader in the trials that remain."""
     second, first = np.partition(counts, -2)[-2:]
     return bool(first - second >= remaining)
 
 
 def odds_suffice(counts: Floats, theta: float, level: Level) -> bool:
-    """Tell whether Z = Σ theta^-(the leader's lead over each other) is at most (1 - P*) / P*."""
+    """Say whether Z = Σ theta^-(the leader's lead over each other) is at most (1 - P*) / P*."""
     ordered = np.sort(counts)
     leads = ordered[-1] - ordered[:-1]
     z, bound = float((theta**-leads).sum()), level.alpha / level.confidence

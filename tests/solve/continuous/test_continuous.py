@@ -16,7 +16,7 @@ from constants._core.types import Estimate
 from constants._numerics import quadrature
 from constants._numerics.root import increasing_root
 from constants._numerics.student import student_quantile, student_tail
-from constants._solve.numerics.distribution import Distribution, Grid, Sums
+from constants._solve.distributions.distribution import Distribution, Grid, Sums
 
 SOLVE = {"method": "solve"}
 ALPHAS = [1e-250, 1e-100, 1e-15, 0.05, 0.5, 0.999]
@@ -162,7 +162,7 @@ def test_an_integral_that_does_not_settle_raises():
         def guess(self, level):
             return 1.0
 
-        def lay_grid(self, x, upper, outer, inner):
+        def build_grid(self, x, upper, outer, inner):
             return Grid(x, x, lambda _: Sums(0.1, 0.1001, 0.1))
 
     with pytest.raises(constants.ConvergenceError, match="did not settle"):

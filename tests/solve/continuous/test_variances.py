@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import constants as c
-from constants._solve.numerics.log_variance import LogVariance
+from constants._solve.distributions.log_variance import LogVariance
 
 METHODS = [("solve", 1e-11), ("table", 1e-10)]
 alphas = st.floats(-9, math.log10(0.5)).map(lambda e: min(max(10**e, 1e-9), 0.5))

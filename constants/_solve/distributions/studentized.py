@@ -42,7 +42,7 @@ class Studentized(Distribution):
     def given_scale(self, w: Floats, upper: bool, halvings: int) -> Floats:
         """Return P(W > w) if `upper`, else P(W <= w), by the fine and by the coarse rule."""
 
-    def lay_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
+    def build_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
         span = reach(self.df)
         ends = sorted((x / span, x * span))
         least = least_probability(ends[1] / self.scale, self.df, upper)

@@ -67,7 +67,7 @@ class Distribution(ABC):
         return "log" if self.positive else "asinh"
 
     @abstractmethod
-    def lay_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
+    def build_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
         """Lay out P(X > x) if `upper`, else P(X <= x), with the steps halved so many times."""
 
     @abstractmethod
@@ -93,7 +93,7 @@ class Distribution(ABC):
         floor = UNDERFLOW if upper else MIN_CONFIDENCE / 100
         grid = self._grid
         if grid is None or upper != self._grid_is_upper or not grid.low <= x <= grid.high:
-            grid = self.lay_grid(x, upper, 0, 0)
+            grid = self.build_grid(x, upper, 0, 0)
         outer = inner = 0
         while True:
             pulse()
@@ -109,7 +109,7 @@ class Distribution(ABC):
                     f"the integral at {x!r} did not settle: "
                     f"its last two rules differ by {max(outer_gap, inner_gap):.1e}"
                 )
-            grid = self.lay_grid(x, upper, outer, inner)
+            grid = self.build_grid(x, upper, outer, inner)
         self._grid, self._grid_is_upper = grid, upper
         # Rounding in an exponent of size log(p) becomes relative error in p.
         # The 5 allows for the sum itself, where p is near 1.
