@@ -8,10 +8,12 @@ Each section prints a Markdown table. Speeds are ratios to a peer timed in the s
 import argparse
 import platform
 
+import against_release
 import cliffs
 import contrasts
 import correlated
 import edges
+import families
 import familywise
 import files
 import first_solves
@@ -59,6 +61,8 @@ def main():
         "scale": lookups.report_scale,
         "startup": startup.report,
         "procedures": whole_procedures,
+        "families": families.report,
+        "release": against_release.report,
         "correlation": any_correlation,
         "sizes": sample_sizes,
         "cliffs": cliffs.report,

@@ -16,7 +16,7 @@ from .._core.errors import ConstantsError, DomainError
 from .._core.parameters import Choice, Parameter, Switch
 from .._core.warn import collected_warnings, warn
 from ..procedures._declare import Declaration, declaration_of
-from ..procedures._options import Label, Numbers, NumbersByGroup, WeightRows
+from ..procedures._options import Label, Numbers, NumbersByGroup, Range, WeightRows
 from . import parsing
 from .files.labels import find
 from .options import flags
@@ -26,6 +26,7 @@ _METAVARS: dict[type, str] = {
     Label: "LABEL",
     Numbers: "X,X;X,X",
     NumbersByGroup: "X,X,...",
+    Range: "LOW,HIGH",
     WeightRows: "NAME:W,W,...",
 }
 
@@ -118,6 +119,8 @@ def _read(option: Parameter, text: Any, labels: Sequence[str]) -> Any:
             return labels[find(flag, text, labels, "groups")]
         case NumbersByGroup():
             return _per_group(flag, text, labels)
+        case Range():
+            return parsing.numbers(option.name, text)
         case Numbers():
             return (parsing.matrix if ";" in text else parsing.one_or_more)(option.name, text)
     if text.isascii() and text.isdecimal() and len(text) < 100:

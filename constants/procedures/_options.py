@@ -28,6 +28,10 @@ class Numbers(Option):
     """One number, a list of them or a matrix."""
 
 
+class Range(Option):
+    """A lowest and a highest number."""
+
+
 class NumbersByGroup(Option):
     """One number, or one for each group."""
 

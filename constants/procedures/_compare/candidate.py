@@ -18,10 +18,9 @@ from .._data.samples import Columns, GroupStatistics, NanPolicy, PerGroup, read_
 from .._declare import comparison
 from .._options import Label, NumbersByGroup
 from .._report.results import Intervals
-from .._student import t_tail
 from .comparisons import WELCH, Comparisons
 from .many_to_one import MAX_WELCH, against_one_by_welch, one_and_rest
-from .max_t import MaxT, against_one, differences
+from .max_t import MaxT, against_one, differences, of_one
 
 
 @comparison(
@@ -138,7 +137,7 @@ def against_candidate(
     labels = tuple((source.labels[one], source.labels[j]) for j in rest)
     estimate = source.means[one] - source.means[rest]
     comparisons = Comparisons(labels, estimate, stderr, df, "greater" if sign > 0 else "less")
-    max_t = MaxT(_point(bound, source, one, rest), _marginal(bound))
+    max_t = _bounding(bound, source, one, rest)
 
     context = source.context.doubting(WELCH, variances == "welch")
     if bound == "chebyshev":
@@ -161,23 +160,24 @@ def _with_known(groups: GroupStatistics, sigma: PerGroup) -> Model:
     return model._replace(context=groups.context)
 
 
-def _point(bound: str, source: Model | GroupStatistics, one: int, rest: Integers) -> Any:
-    """Return the function from df and a level to c."""
-    if bound == "exact":
-        if isinstance(source, GroupStatistics):
-            return against_one_by_welch(source, one, rest, 1).point
-        if source.sizes is not None and source.sizes.max() > 1e14 * source.sizes.min():
-            raise DomainError(
-                'bound="exact" needs standard errors within a ratio of 1e7; that of '
-                f"{source.labels[source.sizes.argmax()]!r} is smaller. The other bounds allow that"
-            )
-        return against_one(source, one, rest, 1).point
+def _bounding(bound: str, source: Model | GroupStatistics, one: int, rest: Integers) -> MaxT:
+    """Return the point that a bound gives, with p-values that are not adjusted."""
     if bound == "chebyshev":
-        return lambda df, level: chebyshev(len(rest), **keyword(level))
-    inequality = bonferroni if bound == "bonferroni" else slepian
-    return lambda df, level: inequality(len(rest), df, sides=1, **keyword(level))
-
-
-def _marginal(bound: str) -> Any:
-    """Return the function from statistics and df to unadjusted p-values."""
-    return lambda x, df: tail.chebyshev(x, 1) if bound == "chebyshev" else t_tail(x, df, 1)
+        return MaxT(
+            lambda df, level: chebyshev(len(rest), **keyword(level)),
+            lambda x, df: tail.chebyshev(x, 1),
+        )
+    marginal = of_one(1).tail
+    if bound != "exact":
+        inequality = bonferroni if bound == "bonferroni" else slepian
+        return MaxT(
+            lambda df, level: inequality(len(rest), df, sides=1, **keyword(level)), marginal
+        )
+    if isinstance(source, GroupStatistics):
+        return against_one_by_welch(source, one, rest, 1)._replace(tail=marginal)
+    if source.sizes is not None and source.sizes.max() > 1e14 * source.sizes.min():
+        raise DomainError(
+            'bound="exact" needs standard errors within a ratio of 1e7; that of '
+            f"{source.labels[source.sizes.argmax()]!r} is smaller. The other bounds allow that"
+        )
+    return against_one(source, one, rest, 1)._replace(tail=marginal)

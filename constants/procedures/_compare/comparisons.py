@@ -107,7 +107,9 @@ class Comparisons(NamedTuple):
             pvalue = _spread(max_t.tail(self.statistic()[defined], df), defined)
             point = max_t.point(df, level)
             critical = _spread(point, defined) if np.ndim(point) else point
-        return self.intervals(procedure, level, critical, pvalue)
+        return self._sampled(max_t.integration_error()).intervals(
+            procedure, level, critical, pvalue
+        )
 
     def step_down(
         self, procedure: str, level: Level, among: Callable[[Integers], MaxT]
@@ -115,14 +117,15 @@ class Comparisons(NamedTuple):
         """Test the strongest comparison among all, the next among those that remain, and so on."""
         order, marginal = self.by_strength()
         statistic, df = self.statistic(), np.broadcast_to(self.df, len(self.labels))
-        pvalue, so_far = np.full(len(self.labels), math.nan), 0.0
+        pvalue, so_far, error = np.full(len(self.labels), math.nan), 0.0, 0.0
         for step, i in enumerate(order):
             # Where even Bonferroni's bound is below the running maximum, no integral is needed.
             if min((len(order) - step) * marginal[step], 1) > so_far:
                 max_t = among(np.sort(order[step:]))
                 so_far = max(so_far, float(max_t.tail(statistic[i], float(df[i]))))
+                error = max(error, max_t.integration_error())
             pvalue[i] = so_far
-        return self.tests(procedure, level, pvalue)
+        return self._sampled(error).tests(procedure, level, pvalue)
 
     def by_strength(self) -> tuple[Integers, Floats]:
         """Return the defined comparisons from the strongest down, and their marginal p-values."""
@@ -162,6 +165,9 @@ class Comparisons(NamedTuple):
             pvalue=pvalue,
             reject=pvalue <= level.alpha,
         )
+
+    def _sampled(self, error: float) -> Comparisons:
+        return self._replace(fields={**self.fields, "integration_error": error}) if error else self
 
     def _shared(self, procedure: str, level: Level) -> dict[str, Any]:
         if self.alternative != "two-sided":

@@ -124,9 +124,9 @@ def mcb(
         source = read_groups(samples, nan_policy, group=group, value=value, most=MAX_PAIRED)
     level = read_selection_level(confidence, alpha, source.k)
     if isinstance(source, Model):
-        critical, lengths = _standard(source, level)
+        critical, lengths, error = _standard(source, level)
     else:
-        critical, lengths = _RULES[whiskers](source, level)
+        (critical, lengths), error = _RULES[whiskers](source, level), 0.0
     if np.ndim(lengths):
         lengths = unbounded_if_constant(source.labels, lengths)
     return with_the_best(
@@ -137,6 +137,7 @@ def mcb(
         procedure=f"MCB ({whiskers})",
         confidence=level.confidence,
         critical=critical,
+        integration_error=error or None,
         context=source.context.doubting(WELCH, whiskers in ("T2", "T3")),
     )
 
@@ -208,10 +209,11 @@ def gupta_subset(
     return replace(result, procedure="Gupta's subset")
 
 
-def _standard(model: Model, level: Level) -> _Whiskers:
+def _standard(model: Model, level: Level) -> tuple[Any, Any, float]:
+    """Return the points, the whiskers and any error of integration."""
     if model.is_balanced:
         point = gupta(model.k, model.df, **keyword(level))
-        return point, float(point * model.stderr(0, 1))
+        return point, float(point * model.stderr(0, 1)), 0.0
     everyone = np.arange(model.k)
     if model.sizes is None:
         limit_groups(model.k, MAX_CORRELATED, ". Complete blocks have room for more")
@@ -220,13 +222,18 @@ def _standard(model: Model, level: Level) -> _Whiskers:
         limit_groups(model.k, MAX_PAIRED, ". Equal sizes have room for more")
         controls, which = _distinct(model.sizes)
     families = (against_one(model, i, np.delete(everyone, i), 1) for i in controls.tolist())
-    points = np.array([family.point(model.df, level) for family in families])[which]
+    found = np.array([(x.point(model.df, level), x.integration_error()) for x in families])
+    points = found[which, 0]
     if points.min() <= 0:
         raise DomainError(
             f"confidence {show(level.confidence)} is too low for sizes so unequal: a whisker "
             "would be negative. Any confidence in [0.5, 1) works"
         )
-    return points, points[:, None] * model.stderr(everyone[:, None], everyone)
+    return (
+        points,
+        points[:, None] * model.stderr(everyone[:, None], everyone),
+        float(found[:, 1].max()),
+    )
 
 
 def _banerjee(groups: GroupStatistics, level: Level) -> _Whiskers:

@@ -47,6 +47,9 @@ class Intervals(ComparisonTable):
         The p-value of no difference, the standard error and its degrees of freedom, where defined.
     statistic, reject : ndarray
         The estimate over its standard error, and whether the interval settles its sign.
+    integration_error : float or None
+        If the distribution had to be sampled: a bound, at four standard errors, on the relative
+        error of the p-values and of α. Otherwise None.
 
     See Also
     --------
@@ -67,6 +70,7 @@ class Intervals(ComparisonTable):
     pvalue: Floats | None = None
     stderr: Floats | None = None
     df: Floats | None = None
+    integration_error: float | None = None
     _context: Context = NO_CONTEXT
     _logarithms: Any = None
 
@@ -202,7 +206,7 @@ class Stepwise(ComparisonTable):
 
     Attributes
     ----------
-    procedure, quantity, labels, estimate, stderr, df, confidence
+    procedure, quantity, labels, estimate, stderr, df, confidence, integration_error
         As for `Intervals`.
     statistic : ndarray
         Each estimate over its standard error, with its sign.
@@ -232,6 +236,7 @@ class Stepwise(ComparisonTable):
     confidence: float
     guaranteed: bool = True
     caveat: str | None = None
+    integration_error: float | None = None
     _context: Context = NO_CONTEXT
     _logarithms: Any = None
 

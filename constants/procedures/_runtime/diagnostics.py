@@ -76,7 +76,7 @@ def repeated_values(samples: Sequence[Floats]) -> str | None:
 
 
 def has_many_digits(value: float) -> bool:
-    """Distinguish a continuous value from a count, a share, a rounded figure or a clock's reading."""
+    """Say whether a value is continuous, unlike a count, a share, a rounded figure or a clock."""
     if float(f"{value:.11g}") == value or (math.frexp(value)[0] * 2**36).is_integer():
         return False
     return not math.isclose(value, Fraction(value).limit_denominator(10**4), rel_tol=1e-13)

@@ -14,7 +14,7 @@ from ..._core.parameters import show
 from ..._core.progress import pulsing
 from ..._core.types import Flags, Floats, Integers
 from .._arguments import MAX_PAIRED, Best, Labels, Seed, direction, location, read_selection_level
-from .._options import Numbers, number
+from .._options import Range, number
 from .._runtime.driver import Plan, Simulate, selection
 from .._runtime.journal import Path
 from .._runtime.run import Rule, Run, Systems, read_systems
@@ -30,7 +30,7 @@ _BLOCK = 2**18  # numbers in a working array
 
 @selection(
     WITHIN,
-    Numbers("bounds", "The lowest and the highest score that is possible."),
+    Range("bounds", "The lowest and the highest score that is possible."),
     number("round_size", "The scores that each survivor gets in a round."),
 )
 def best_score(

@@ -193,3 +193,19 @@ def test_every_result_that_is_not_guaranteed_says_why(samples):
         (P.large_sample_combinations(samples, [1, 1, 0, 0]), "asymptotic"),
     ]:
         assert not result.guaranteed and re.search(cause, result.caveat)
+
+
+def test_a_sampled_result_carries_its_integration_error():
+    means = P.Means(
+        [0, 1, 2, 4, 3],
+        0.8 ** np.abs(np.subtract.outer(range(5), range(5))) + np.diag([0, 1, 0, 2, 0]),
+        9,
+    )
+    for result in (
+        P.contrasts(means, "pairs"),
+        P.contrasts(means, "pairs", step="down"),
+        P.mcb(means, best="max"),
+        P.against_candidate(means, candidate=2, best="max", bound="exact"),
+    ):
+        assert 0 < result.integration_error < 2e-3
+    assert P.tukey_kramer(means).integration_error is None
