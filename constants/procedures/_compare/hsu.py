@@ -148,7 +148,7 @@ def with_the_best(
         high=high if sign > 0 else 0.0 - low,
         subset=subset,
         whiskers=whiskers,
-        **context.fields(f"each {subject} less the {superlative(sign)} of the others") | fields,
+        **context.fields(f"each {subject} minus the {superlative(sign)} of the others") | fields,
     )
 
 
