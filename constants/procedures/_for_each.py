@@ -18,7 +18,7 @@ from ._data.means import Means
 from ._data.strata import Strata, means_by_stratum
 from ._declare import Declaration, Takes, declaration_of
 from ._hints import CallError, hint_for
-from ._report.families import Families, Part
+from ._report.families import MAX_PANELS, Families, Part
 from ._report.labels import Labels, listed
 
 
@@ -131,7 +131,8 @@ def _checked(procedure: Any, options: dict[str, Any]) -> Declaration:
 
 def _in_bulk(declaration: Declaration, strata: Strata, options: dict[str, Any]) -> Iterator[Part]:
     """Compare at once the families that have the same groups, and need no warning or error."""
-    if declaration.in_bulk is None:
+    # A few families gain nothing, and one by one they keep the observations for their plots.
+    if declaration.in_bulk is None or len(strata.keys) <= MAX_PANELS:
         return
     for groups, places in strata.stacked():
         if (chosen := declaration.in_bulk(groups, options)).any():

@@ -148,6 +148,7 @@ def with_the_best(
         high=high if sign > 0 else 0.0 - low,
         subset=subset,
         whiskers=whiskers,
+        _sign=sign,
         **context.fields(f"each {subject} minus the {superlative(sign)} of the others") | fields,
     )
 

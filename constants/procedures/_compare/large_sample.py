@@ -34,8 +34,6 @@ from .hsu import unbounded_if_constant, with_the_best
 from .max_t import of_pairs
 from .weights import Weights, read_weights, sum_to_zero
 
-_ASYMPTOTIC = Context().doubting("the level is asymptotic")
-
 
 @comparison()
 def large_sample_mcb(
@@ -98,7 +96,7 @@ def large_sample_mcb(
         subject="parameter",
         confidence=level.confidence,
         critical=gamma,
-        context=_ASYMPTOTIC,
+        context=_context(given),
     )
 
 
@@ -161,7 +159,7 @@ def large_sample_pairs(
         math.inf,
         quantity=quantity,
         fields={"_means": kept},
-        context=_ASYMPTOTIC,
+        context=_context(given),
     )
     return pairs.single_step("Large-sample pairs", level, of_pairs(k))
 
@@ -226,7 +224,7 @@ def large_sample_contrasts(
     shares = np.maximum(rows, 0) * (2 / weight[:, None])
     margin = gamma * (shares @ _pair_stderrs(given) * np.maximum(-rows, 0)).sum(axis=1)
     estimate = rows @ (given.estimates - given.estimates[0])  # a common offset cancels exactly
-    return _linear("contrasts", names, estimate, rows * given.stderr).intervals(
+    return _linear(given, "contrasts", names, estimate, rows * given.stderr).intervals(
         "Large-sample contrasts", level, gamma, margin=margin
     )
 
@@ -284,7 +282,7 @@ def large_sample_combinations(
     level, given = read_level(confidence, alpha), _read(estimates, nan_policy, group, value)
     names, rows = read_weights("combinations", combinations, given.labels)
     terms = rows * given.stderr
-    linear = _linear("linear combinations", names, rows @ given.estimates, terms)
+    linear = _linear(given, "linear combinations", names, rows @ given.estimates, terms)
     gamma = dalal(len(given.labels), p=p, **keyword(level))
     margin = gamma * _norms(terms, p)
     return linear.intervals("Large-sample combinations", level, gamma, margin=margin)
@@ -299,6 +297,10 @@ def _read(
     return means_of(read_groups(estimates, nan_policy, group=group, value=value, most=MAX_PAIRED))
 
 
+def _context(given: Estimates) -> Context:
+    return given._context.doubting("the level is asymptotic")
+
+
 def _pair_stderrs(given: Estimates) -> Floats:
     return np.hypot.outer(given.stderr, given.stderr)
 
@@ -307,7 +309,9 @@ def _range(k: int, level: Level) -> float:
     return float(of_pairs(k).point(math.inf, level))
 
 
-def _linear(quantity: str, names: Labels, estimate: Floats, terms: Floats) -> Comparisons:
+def _linear(
+    given: Estimates, quantity: str, names: Labels, estimate: Floats, terms: Floats
+) -> Comparisons:
     family = Comparisons(
         names,
         estimate,
@@ -316,7 +320,7 @@ def _linear(quantity: str, names: Labels, estimate: Floats, terms: Floats) -> Co
         "two-sided",
         quantity,
         Intervals,
-        context=_ASYMPTOTIC,
+        context=_context(given),
     )
     family.defined()
     return family

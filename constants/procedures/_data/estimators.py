@@ -17,6 +17,7 @@ from ..._core.parameters import Parameter, Probability, choice, show
 from ..._core.types import Floats
 from .._arguments import LARGEST, Labels, as_floats, labelled, location, per_group, scale
 from .._declare import with_hints
+from .._report.context import NO_CONTEXT
 from .._report.display import Tabular
 from .samples import (
     Columns,
@@ -69,6 +70,7 @@ class Estimates(Tabular):
     sizes: Floats
     eta: float
     labels: Labels
+    _context = NO_CONTEXT
 
     def __init__(
         self,
@@ -131,12 +133,14 @@ def estimate_means(
 def means_of(groups: GroupStatistics) -> Estimates:
     """Return the groups' means as estimates."""
     groups.require_size(2)
-    return Estimates(
+    estimates = Estimates(
         estimates=groups.origin + groups.means,
         variances=groups.sds**2,
         sizes=groups.sizes,
         labels=groups.labels,
     )
+    vars(estimates)["_context"] = groups.context
+    return estimates
 
 
 @with_hints

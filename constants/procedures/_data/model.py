@@ -162,7 +162,9 @@ def _within_blocks(read: CheckedGroups) -> Model:
     origin = float((values[firsts] + levels).mean())
     like = sizes if covariance is None else _sizes(covariance)
     model = Model(read.labels, origin, effects, sd, float(df), like, covariance)
-    return model._replace(numbered=read.numbered, context=read.context)
+    # Means that are adjusted for incomplete blocks need not lie among their observations.
+    context = read.context.with_observations(read.columns) if covariance is None else read.context
+    return model._replace(numbered=read.numbered, context=context)
 
 
 def _incomplete(

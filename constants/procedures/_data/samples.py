@@ -182,9 +182,8 @@ def read_groups(
     read = read_observations(
         samples, nan_policy, group=group, value=value, exactly=exactly, most=most
     )
-    return summarise(read.labels, read.columns)._replace(
-        numbered=read.numbered, context=read.context
-    )
+    context = read.context.with_observations(read.columns)
+    return summarise(read.labels, read.columns)._replace(numbered=read.numbered, context=context)
 
 
 def summarise(labels: Labels, columns: list[Floats]) -> GroupStatistics:

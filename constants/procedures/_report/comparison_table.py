@@ -131,7 +131,9 @@ class ComparisonTable(Tabular):
         return replace(self, quantity=quantity, _logarithms=self, **ends)  # type: ignore[type-var]
 
     def _described(self, context: Context) -> Self:
-        context = context._replace(doubts=self._context.doubts)
+        context = context._replace(
+            doubts=self._context.doubts, observations=self._context.observations
+        )
         return replace(self, quantity=self.quantity + context.on_scale, _context=context)  # type: ignore[type-var]
 
     def _antilogarithms(self, of: Any) -> dict[str, Any]:
@@ -179,6 +181,15 @@ class ComparisonTable(Tabular):
             return self.procedure
         about = "" if self.guaranteed else "nominal "
         return f"{self.procedure}, {about}{100 * self.confidence:.14g}% confidence"
+
+    def _captions(self, title: str = "", of_means: bool = False) -> tuple[str, str, str]:
+        """Return the title and the axes' names, for a plot of the comparisons or the means."""
+        response, scale = self._context.response, self._context.scale
+        if of_means:
+            across = f"mean, on {scale}" if scale else response or "mean"
+        else:
+            across = f"{response}: {self.quantity}" if response and not scale else self.quantity
+        return title or self._title(), text(across), text(", ".join(self._context.factors))
 
     def _heading(self) -> str:
         return f"{self._title()}: {self.quantity}" + f" ({self.caveat})" * bool(self.caveat)
@@ -251,12 +262,14 @@ class PairwiseTable(ComparisonTable):
         labels, means, stderrs = self._means
         place = {label: i for i, label in enumerate(labels)}
         order = [place[label] for label in letters]
-        drawn: Axes = plots(ax).lettered_means(
+        draw, observations = plots(ax), self._context.observations
+        title = f"Means that share a letter do not differ significantly\n({self._title()})"
+        drawn: Axes = draw.lettered_means(
             ax,
             distinct_names(tuple(letters)),
-            (means[order], stderrs[order]),
+            (means[order], stderrs[order], [observations[i] for i in order if observations]),
             list(letters.values()),
-            self._title() + self._context.on_scale,
+            draw.Captions(*self._captions(title, of_means=True)),
         )
         return drawn
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from ..._core.warn import warn
 
+_MOST_GROUPS, _MOST_IN_A_GROUP = 60, 50
+
 
 class Context(NamedTuple):
     """It travels from the data, through each step of a comparison, to the result."""
@@ -21,10 +23,17 @@ class Context(NamedTuple):
     # If the scale falls as the response rises: a clause that says so.
     reversal: str = ""
     doubts: tuple[str, ...] = ()
+    # Each group's observations, if they are few enough to plot.
+    observations: tuple[Any, ...] = ()
 
     def doubting(self, reason: str, when: object = True) -> Context:
         """Add a reason why the level is not guaranteed."""
         return self._replace(doubts=(*self.doubts, reason)) if when else self
+
+    def with_observations(self, columns: list[Any]) -> Context:
+        """Keep a copy of the observations for the plot of means, unless they would crowd it."""
+        is_few = len(columns) <= _MOST_GROUPS and max(map(len, columns)) <= _MOST_IN_A_GROUP
+        return self._replace(observations=tuple(x.copy() for x in columns)) if is_few else self
 
     @property
     def on_scale(self) -> str:

@@ -17,18 +17,20 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedFormatter
 from matplotlib.transforms import offset_copy
 
-from ..._core.errors import LimitError
-from ..._core.types import Flags, Floats
+from ..._core.errors import DomainError, LimitError
+from ..._core.types import Flags, Floats, Integers
 from ..._tabular.grid import width
 from .display import import_extra
 
 MAX_PLOTTED = 1000
 
 # Okabe and Ito's blue and vermilion stay apart for the colour-blind, and the markers do in grey.
-_STYLES = {
+_STYLES: dict[str, dict[str, Any]] = {
     "open": {"color": "#666666", "marker": "o", "markerfacecolor": "white"},
     "settled": {"color": "#0072b2", "marker": "o"},
-    "excluded": {"color": "#d55e00", "marker": "X"},
+    "undefined": {"color": "#d55e00", "marker": "X"},
+    "contender": {"color": "#0072b2", "marker": "o", "markerfacecolor": "white"},
+    "excluded": {"color": "#999999", "marker": "x", "markersize": 5},
 }
 _GUIDE: dict[str, Any] = {"color": "#999999", "linewidth": 0.8, "linestyle": "--"}
 _BAND = "#dde6ee"
@@ -50,13 +52,21 @@ class Verdict(NamedTuple):
     rows: Flags
 
 
+class Captions(NamedTuple):
+    """The title, and the names of the horizontal and the vertical axis."""
+
+    title: str
+    across: str
+    down: str = ""
+
+
 def whisker_diagram(
     ax: Axes | None,
     names: list[str],
     ends: tuple[Floats, Floats, Floats],
-    titles: tuple[str, str],
+    captions: Captions,
     verdicts: list[Verdict],
-    null: float = 0,
+    null: float,
 ) -> Axes:
     """Draw (low, estimate, high) for each name. Verdicts bring colours and a line at `null`."""
     ax = _axes(ax, names)
@@ -65,17 +75,35 @@ def whisker_diagram(
     _span(ax, *ends, [null] if verdicts else [])
     verdicts = verdicts or [Verdict("settled", "", np.ones(len(names), dtype=bool))]
     _whiskers(ax, ends[0], ends[2], verdicts)
-    return _finish(ax, names, titles, _points(ax, ends[1], verdicts))
+    return _finish(ax, names, captions, _points(ax, ends[1], verdicts))
+
+
+def tested_estimates(
+    ax: Axes | None,
+    names: list[str],
+    tests: tuple[Floats, list[str]],
+    captions: Captions,
+    verdicts: list[Verdict],
+    null: float,
+) -> Axes:
+    """Draw each estimate on a stem from `null`, with its adjusted p-value in the right margin."""
+    ax, (estimates, pvalues) = _axes(ax, names, margin=0.8), tests
+    ax.axvline(null, **_GUIDE)
+    _span(ax, estimates, [null])
+    ax.hlines(range(len(names)), null, estimates, colors=list(_colours(verdicts)), linewidth=0.8)
+    _in_margin(ax, pvalues, fontsize="small")
+    _in_margin(ax, ["adjusted p"], first=-0.6, fontsize="small", va="bottom", style="italic")
+    return _finish(ax, names, captions, _points(ax, estimates, verdicts))
 
 
 def lettered_means(
     ax: Axes | None,
     names: list[str],
-    means: tuple[Floats, Floats],
+    means: tuple[Floats, Floats, list[Floats]],
     letters: list[list[str]],
-    title: str,
+    captions: Captions,
 ) -> Axes:
-    """Draw each mean with its standard error, and its letters in the right margin."""
+    """Draw each mean with its standard error and any observations, and its letters beside it."""
     # Where a column for each letter stays narrow, the eye can run down it.
     alphabet = list(dict.fromkeys(letter for own in letters for letter in own))
     alphabet.sort(key=lambda letter: (len(letter), letter[1:], letter[0].swapcase()))
@@ -85,17 +113,26 @@ def lettered_means(
         for own in letters
     ]
     ax = _axes(ax, names, margin=0.085 * max(map(len, cells)))
-    mean, stderr = means
-    _span(ax, mean - stderr, mean + stderr)
-    verdicts = [Verdict("settled", "mean ± standard error", np.ones(len(names), dtype=bool))]
+    mean, stderr, observations = means
+    _span(ax, mean - stderr, mean + stderr, *observations)
+    verdicts = [Verdict("settled", "mean ± 1 standard error", np.ones(len(names), dtype=bool))]
     _whiskers(ax, mean - stderr, mean + stderr, verdicts)
-    beside = offset_copy(ax.get_yaxis_transform(), ax.get_figure(), x=6, units="points")  # type: ignore[arg-type]
-    for row, cell in enumerate(cells):
-        ax.text(1, row, cell, transform=beside, va="center", family="monospace", usetex=False)
-    ax.grid(axis="y", color="#e8e8e8", linewidth=0.6)
-    ax.set_axisbelow(True)
-    xlabel = "means that share a letter do not differ significantly"
-    return _finish(ax, names, (title, xlabel), _points(ax, mean, verdicts))
+    keys = _points(ax, mean, verdicts)
+    if observations:
+        # They lie behind the bar, in three lanes so that ties stay visible.
+        rows = [row + 0.13 * (np.arange(len(x)) % 3 - 1) for row, x in enumerate(observations)]
+        look: dict[str, Any] = {
+            "color": "#aaaaaa",
+            "markersize": 4,
+            "zorder": 1,
+            "label": "observations",
+        }
+        keys += ax.plot(
+            np.concatenate([*map(np.sort, observations)]), np.concatenate(rows), ".", **look
+        )
+    _in_margin(ax, cells, family="monospace")
+    _rule_rows(ax)
+    return _finish(ax, names, captions, keys)
 
 
 def decision_chart(
@@ -103,7 +140,7 @@ def decision_chart(
     names: list[str],
     means: Floats,
     limits: tuple[float, Floats],
-    title: str,
+    captions: Captions,
 ) -> Axes:
     """Draw the analysis of means: each mean, and limits a margin either side of the grand mean."""
     ax, (centre, margins), rows = _axes(ax, names), limits, np.arange(len(names))
@@ -114,7 +151,31 @@ def decision_chart(
     outside = np.abs(means - centre) > margins
     verdicts = [Verdict("settled", "differs from it", outside), Verdict("open", "", ~outside)]
     keys = [Patch(color=_BAND, label="decision limits"), line, *_points(ax, means, verdicts)]
-    return _finish(ax, names, (title, "mean"), keys)
+    return _finish(ax, names, captions, keys)
+
+
+def selection_chart(
+    ax: Axes | None,
+    names: list[str],
+    outcome: tuple[Floats, Integers],
+    captions: Captions,
+    verdicts: list[Verdict],
+) -> Axes:
+    """Draw each system's mean, and on further axes to the right how long it was sampled."""
+    ax, (means, sizes) = _axes(ax, names, margin=2), outcome
+    if (place := ax.get_subplotspec()) is None:
+        raise DomainError("ax must be a subplot, since the plot divides it in two")
+    halves = place.subgridspec(1, 2, width_ratios=[3, 2], wspace=0.06)
+    ax.set_subplotspec(halves[0])
+    counts = ax.figure.add_subplot(halves[1], sharey=ax)
+    counts.hlines(range(len(names)), 0, sizes, colors=list(_colours(verdicts)))
+    _points(counts, sizes, verdicts)
+    counts.set(xlim=(0, 1.05 * sizes.max()), xlabel="sample size when sampling stopped")
+    counts.spines[["top", "right", "left"]].set_visible(False)
+    counts.tick_params(axis="y", length=0, labelleft=False)
+    _span(ax, means)
+    _rule_rows(ax)
+    return _finish(ax, names, captions, _points(ax, means, verdicts))
 
 
 def panels(drawings: Mapping[str, Callable[[Axes], Any]], title: str) -> Figure:
@@ -127,7 +188,7 @@ def panels(drawings: Mapping[str, Callable[[Axes], Any]], title: str) -> Figure:
     figure.set_size_inches(_DRAWING * across, 0.4 + down * (_FRAME + _ROW * rows))
     for place, (name, draw) in enumerate(drawings.items(), 1):
         draw(ax := figure.add_subplot(down, across, place))
-        ax.set_title(textwrap.fill(name, _LINE), fontsize="medium", **_plain(name))
+        ax.set_title(_wrapped(name), fontsize="medium", **_plain(name))
     figure.suptitle(textwrap.fill(title, _LINE * across), fontsize="medium", **_plain(title))
     return figure
 
@@ -147,6 +208,10 @@ class _Verbatim(FixedFormatter):
         return self.seq[round(x)] if x == round(x) and 0 <= x < len(self.seq) else ""
 
 
+def _wrapped(line: str) -> str:
+    return textwrap.fill(line, _LINE)
+
+
 def _plain(*words: str) -> dict[str, Any]:
     """Return the properties that show these words as they are."""
     properties: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -158,7 +223,7 @@ def _plain(*words: str) -> dict[str, Any]:
 
 def _axes(ax: Axes | None, names: list[str], margin: float = 0) -> Axes:
     if len(names) > MAX_PLOTTED:
-        raise LimitError(f"plot() is limited to {MAX_PLOTTED:,} intervals; got {len(names):,}")
+        raise LimitError(f"plot() is limited to {MAX_PLOTTED:,} rows; got {len(names):,}")
     if ax is None:
         font = font_manager.FontProperties(size=rcParams["ytick.labelsize"])
         longest = max(names, key=width)
@@ -180,12 +245,29 @@ def _span(ax: Axes, *values: Any) -> None:
     ax.set_xlim(shown.min() - margin, shown.max() + margin)
 
 
+def _colours(verdicts: list[Verdict]) -> Any:
+    colours = np.full(len(verdicts[0].rows), _STYLES["open"]["color"])
+    for verdict in verdicts:
+        colours[verdict.rows] = _STYLES[verdict.style]["color"]
+    return colours
+
+
+def _in_margin(ax: Axes, cells: list[str], first: float = 0, **look: Any) -> None:
+    """Write a cell to the right of each row."""
+    beside = offset_copy(ax.get_yaxis_transform(), ax.get_figure(), x=6, units="points")  # type: ignore[arg-type]
+    for row, cell in enumerate(cells):
+        ax.text(1, first + row, cell, transform=beside, usetex=False, **{"va": "center"} | look)
+
+
+def _rule_rows(ax: Axes) -> None:
+    ax.grid(axis="y", color="#e8e8e8", linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
 def _whiskers(ax: Axes, low: Floats, high: Floats, verdicts: list[Verdict]) -> None:
     """Draw a line for each row, with a bar at a finite end and an arrow at an infinite one."""
     (left, right), rows = ax.get_xlim(), np.arange(len(low))
-    colours = np.full(len(low), _STYLES["open"]["color"])
-    for verdict in verdicts:
-        colours[verdict.rows] = _STYLES[verdict.style]["color"]
+    colours = _colours(verdicts)
     ax.hlines(rows, np.maximum(low, left), np.minimum(high, right), colors=list(colours))
     for end, arrow in ((low, "<"), (high, ">")):
         for marker, which in (("|", np.isfinite(end)), (arrow, np.isinf(end))):
@@ -194,7 +276,7 @@ def _whiskers(ax: Axes, low: Floats, high: Floats, verdicts: list[Verdict]) -> N
                 ax.scatter(x, rows[which], c=colours[which], marker=marker, clip_on=False, zorder=3)
 
 
-def _points(ax: Axes, values: Floats, verdicts: list[Verdict]) -> list[Line2D]:
+def _points(ax: Axes, values: Any, verdicts: list[Verdict]) -> list[Line2D]:
     """Mark the values, and return the keys for the legend."""
     keys = []
     for style, meaning, which in verdicts:
@@ -205,19 +287,20 @@ def _points(ax: Axes, values: Floats, verdicts: list[Verdict]) -> list[Line2D]:
     return keys
 
 
-def _finish(ax: Axes, names: list[str], titles: tuple[str, str], keys: Sequence[Any]) -> Axes:
+def _finish(ax: Axes, names: list[str], captions: Captions, keys: Sequence[Any]) -> Axes:
     ax.set_yticks(range(len(names)))
     ax.yaxis.set_major_formatter(_Verbatim(names))
-    title, xlabel = (textwrap.fill(each, _LINE) for each in titles)
+    title, xlabel, ylabel = ("\n".join(map(_wrapped, each.split("\n"))) for each in captions)
     ax.set_title(title, fontsize="medium", **_plain(title))
     ax.set_xlabel(xlabel, **_plain(xlabel))
+    ax.set_ylabel(ylabel, **_plain(ylabel))
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.tick_params(axis="y", length=0, pad=8)
     room = 0.0
     if keys:
         # The legend gets rows of its own inside the axes, where no layout can clip it.
         across, down = np.divide(ax.bbox.size, ax.figure.dpi)
-        columns = len(keys) if across > 4 else 1
+        columns = len(keys) if across > 1.2 * len(keys) else 1
         ax.legend(
             handles=keys,
             loc="upper center",

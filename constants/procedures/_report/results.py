@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._core.parameters import choice
-from ..._core.types import Flags, Floats
+from ..._core.types import Flags, Floats, Integers
+from .cells import formatted
 from .comparison_table import ComparisonTable, GroupMeans, PairwiseTable, PlotKind, plots
 from .context import NO_CONTEXT, Context
 from .labels import Labels
@@ -98,19 +99,22 @@ class Intervals(ComparisonTable):
         choice("kind", kind, ("auto", "intervals", "means"))
         if kind == "means" or (kind == "auto" and self._prefers_means()):
             return self._plot_means(ax)
-        draw = plots(ax)
+        draw, rows, names = plots(ax), self._plotted_order(), self._names(self.labels)
         drawn: Axes = draw.whisker_diagram(
             ax,
-            self._names(self.labels),
-            (self.low, self.estimate, self.high),
-            (self._title(), self.quantity),
-            [draw.Verdict(*verdict) for verdict in self._verdicts()],
+            [names[i] for i in rows],
+            (self.low[rows], self.estimate[rows], self.high[rows]),
+            draw.Captions(*self._captions()),
+            [draw.Verdict(style, meaning, own[rows]) for style, meaning, own in self._verdicts()],
             self._null,
         )
         return drawn
 
     def _prefers_means(self) -> bool:
         return False
+
+    def _plotted_order(self) -> Integers:
+        return np.arange(len(self))
 
     def _verdicts(self) -> list[tuple[str, str, Flags]]:
         """Return the style, the meaning and the rows of each kind of finding."""
@@ -120,7 +124,7 @@ class Intervals(ComparisonTable):
         return [
             ("settled", f"differs from {self._null}", self.reject),
             ("open", f"may be {self._null}", ~self.reject & ~undefined),
-            ("excluded", "no standard error", undefined),
+            ("undefined", "no standard error", undefined),
         ]
 
     def _columns(self) -> dict[str, Any]:
@@ -154,8 +158,9 @@ class Deviations(Intervals):
     def _plot_means(self, ax: Axes | None) -> Axes:
         tested, names = self._tested, self._names(self.labels)
         means, margins = self.grand_mean + tested.estimate, tested.high - tested.estimate
-        limits, title = (self.grand_mean, margins), self._title() + self._context.on_scale
-        drawn: Axes = plots(ax).decision_chart(ax, names, means, limits, title)
+        draw, limits = plots(ax), (self.grand_mean, margins)
+        captions = draw.Captions(*self._captions(of_means=True))
+        drawn: Axes = draw.decision_chart(ax, names, means, limits, captions)
         return drawn
 
 
@@ -178,11 +183,15 @@ class BestIntervals(Intervals):
 
     subset: Labels
     whiskers: float | Floats
+    _sign: int = 1
 
     @property
     def reject(self) -> Flags:
         """Whether each group is shown to be the best, or not to be."""
         return np.asarray((self._tested.low == 0) | (self._tested.high == 0))
+
+    def _plotted_order(self) -> Integers:
+        return np.lexsort((-self._sign * self.estimate, ~self._kept()))
 
     def _kept(self) -> Flags:
         subset = set(self.subset)
@@ -192,7 +201,7 @@ class BestIntervals(Intervals):
         kept = self._kept()
         return [
             ("settled", "is the best", kept & self.reject),
-            ("open", "may be the best", kept & ~self.reject),
+            ("contender", "may be the best", kept & ~self.reject),
             ("excluded", "is not the best", ~kept),
         ]
 
@@ -241,19 +250,19 @@ class Stepwise(ComparisonTable):
     _logarithms: Any = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the means with their letters for all pairs, and otherwise the estimates."""
+        """Draw the estimates with their adjusted p-values, or for all pairs the lettered means."""
         if isinstance(self, PairwiseTable) and self._has_all_pairs():
             return self._plot_means(ax)
-        draw, no_end = plots(ax), np.full(len(self), np.nan)
+        draw, pvalues = plots(ax), formatted({"pvalue": self.pvalue})["pvalue"]
         verdicts = [
             ("settled", f"differs from {self._null}", self.reject),
             ("open", f"may be {self._null}", ~self.reject),
         ]
-        drawn: Axes = draw.whisker_diagram(
+        drawn: Axes = draw.tested_estimates(
             ax,
             self._names(self.labels),
-            (no_end, self.estimate, no_end),
-            (self._title(), self.quantity),
+            (self.estimate, pvalues),
+            draw.Captions(*self._captions()),
             [draw.Verdict(*verdict) for verdict in verdicts],
             self._null,
         )

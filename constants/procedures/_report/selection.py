@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._core.types import Floats, Integers
+from .comparison_table import plots
 from .display import Tabular, text
 from .labels import Labels
 from .results import BestIntervals, Intervals
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -83,6 +87,31 @@ class Selection(Tabular):
         for values in self._observations:
             values.flags.writeable = False
         return dict(zip(self.labels, self._observations, strict=True))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each system's mean, and beside it the sample size at which it stopped.
+
+        The systems come from the best mean to the worst. `ax`, by default that of a new figure, is
+        divided in two, and the half with the means is returned.
+        """
+        draw, names, eliminated = plots(ax), self._names(self.labels), self.eliminated
+        is_chosen = np.array([label in self.subset for label in self.labels])
+        is_out = np.array([label in eliminated for label in self.labels]) & ~is_chosen
+        is_largest = self.means[self.labels.index(self.best)] >= self.means.mean()
+        rows = np.lexsort((-self.means if is_largest else self.means, ~is_chosen))
+        verdicts = [
+            draw.Verdict("settled", "selected", is_chosen[rows]),
+            draw.Verdict("contender", "not eliminated", (~is_chosen & ~is_out)[rows]),
+            draw.Verdict("excluded", "eliminated", is_out[rows]),
+        ]
+        outcome, captions = (
+            (self.means[rows], self.sizes[rows]),
+            draw.Captions(self._heading(), "mean"),
+        )
+        drawn: Axes = draw.selection_chart(
+            ax, [names[i] for i in rows], outcome, captions, verdicts
+        )
+        return drawn
 
     def _heading(self) -> str:
         size = len(self.subset)

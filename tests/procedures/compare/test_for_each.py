@@ -4,6 +4,7 @@ import io
 import pickle
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,9 @@ from statsmodels.formula.api import ols
 
 from constants import ConstantsError, ConstantsWarning, DomainError, LimitError
 from constants import procedures as P
+from constants.procedures import _for_each
 from constants.procedures._declare import declaration_of
+from constants.procedures._report.context import logarithmic
 
 pytestmark = pytest.mark.filterwarnings("error::constants.ConstantsWarning")
 
@@ -118,7 +121,7 @@ def test_many_families_at_once_equal_the_separate_calls(
     options = {"group": "g", "nan_policy": nan_policy} | (
         {"control": "b"} if name == "dunnett" else {}
     )
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), mock.patch.object(_for_each, "MAX_PANELS", 0):
         warnings.simplefilter("ignore", ConstantsWarning)
         families = P.for_each(procedure, library(frame), by="site", value=responses, **options)
         tables = {}
@@ -183,6 +186,17 @@ def test_ratios_within_strata():
     families = P.for_each(P.dunnett, means, by="site", control="a")
     assert families.ratios()["s2"].estimate == pytest.approx(np.exp(families["s2"].estimate))
     assert "ratios of geometric means of y" in str(families.ratios())
+
+
+def test_ratios_and_letters_of_many_families(rng):
+    frame = pd.DataFrame(rng.normal(size=(9, 30))).assign(g=[*"abc"] * 3)
+    logs = P.for_each(P.tukey_kramer, frame, group="g", value=[*range(30)])
+    ratios, alone = (
+        logs._described(logarithmic("")).ratios(),
+        P.tukey_kramer(frame, group="g", value=7),
+    )
+    assert ratios[7]["c", "a"].low == pytest.approx(np.exp(alone["c", "a"].low))
+    assert list(ratios[7].reject) == list(alone.reject) and ratios.letters()[7] == alone.letters()
 
 
 def test_weights_that_go_by_order_warn_if_the_order_changes():

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 import seaborn
 from matplotlib import pyplot
+from matplotlib.colors import to_rgb
+from scipy import stats
 
 from constants import DomainError
 from constants import procedures as P
@@ -70,3 +72,97 @@ def test_the_chart_of_the_analysis_of_means_has_its_limits(samples):
     assert not result.plot(kind="intervals").patches
     with pytest.raises(DomainError, match="needs all pairs"):
         P.dunnett(samples, control="a").plot(kind="means")
+
+
+def names(ax):
+    return [tick.get_text() for tick in ax.get_yticklabels()]
+
+
+def marked(ax):
+    """Return, for each meaning in the legend, where its markers are in each named row."""
+    lines = (line for line in ax.lines if line.get_linestyle() == "None")
+    return {x.get_label(): {names(ax)[round(row)]: at for at, row in x.get_xydata()} for x in lines}
+
+
+def bars(ax):
+    return np.array(ax.collections[0].get_segments())[:, :, 0]
+
+
+def test_whiskers_run_from_end_to_end(samples):
+    result = P.dunnett(samples, control="a")
+    ax = result.plot()
+    assert bars(ax) == pytest.approx(np.column_stack([result.low, result.high]))
+    assert marked(ax)["differs from 0"] == {row.label: row.estimate for row in result if row.reject}
+    assert marked(ax)["may be 0"] == {row.label: row.estimate for row in result if not row.reject}
+
+
+def test_the_means_have_one_standard_error_and_their_observations(samples):
+    ax = P.games_howell(samples).plot(kind="means")
+    expected = [x.mean() + np.array([-1, 1]) * stats.sem(x) for x in map(samples.get, names(ax))]
+    assert bars(ax) == pytest.approx(np.array(expected))
+    assert list(legend(ax)) == ["mean ± 1 standard error", "observations"]
+    values, rows = ax.lines[-1].get_data()
+    for row, name in enumerate(names(ax)):
+        assert list(values[np.rint(rows) == row]) == sorted(samples[name])
+    crowded = P.tukey_kramer([range(51), range(9)]).plot(kind="means")
+    assert "observations" not in legend(crowded)
+
+
+def test_the_chart_fills_the_means_that_lie_outside_their_limits(samples):
+    result = P.anom(samples)
+    ax = result.plot()
+    outside = {row.label: samples[row.label].mean() for row in result if row.reject}
+    assert marked(ax)["differs from it"] == pytest.approx(outside) and 0 < len(outside) < 4
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx(result.high - result.low)
+
+
+def test_steps_show_their_adjusted_p_values(samples):
+    result = P.dunnett(samples, control="a", step="down")
+    ax = result.plot()
+    *shown, heading = (text.get_text() for text in ax.texts)
+    assert heading == "adjusted p"
+    assert [*map(float, shown)] == pytest.approx(result.pvalue, abs=5e-5)
+    assert bars(ax)[:, 1] == pytest.approx(result.estimate)
+    assert_nothing_is_clipped(ax)
+
+
+@pytest.mark.parametrize(("best", "order"), [("max", "bdca"), ("min", "acdb")])
+def test_the_contenders_for_the_best_come_first_and_in_colour(best, order):
+    result = P.mcb(P.Means({"a": 0, "b": 9, "c": 1, "d": 8}, 1), best=best)
+    ax = result.plot()
+    assert (names(ax), [*marked(ax)["may be the best"]]) == ([*order], [*order[:2]])
+    assert bars(ax) == pytest.approx(np.array([(result[x].low, result[x].high) for x in order]))
+    loser, contender = (
+        to_rgb(legend(ax)[x].get_color()) for x in ("is not the best", "may be the best")
+    )
+    assert np.ptp(loser) == 0 < np.ptp(contender)
+
+
+@pytest.mark.parametrize(
+    "procedure", [P.tukey_kramer, P.anom, P.multiple_range, P.large_sample_pairs]
+)
+def test_the_axes_have_the_names_of_the_columns(procedure):
+    frame = {"$dose$": [*"aabb"], "mass_$g": [1, 2, 4, 7]}
+    ax = procedure(frame, group="$dose$").plot()
+    assert ax.get_ylabel() == "$dose$" and ax.get_xlabel().startswith("mass_$g")
+    assert_nothing_is_clipped(ax)
+
+
+def test_the_command_names_the_axes_from_the_file(run, tmp_path):
+    (tmp_path / "y.csv").write_text("feed,weight\na,1\na,2\nb,4\nb,7\n")
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        assert run("compare", "anom", tmp_path / "y.csv", "--plot", tmp_path / "y.svg")[0] == 0
+    assert all(f">{name}<" in (tmp_path / "y.svg").read_text() for name in ("feed", "weight"))
+
+
+def test_a_selection_shows_its_means_and_when_each_system_left():
+    source = P.Replications(lambda name, rng: rng.normal(len(name), 2), seed=1)
+    chosen = P.kim_nelson(source, ["$b$", "a", "c" * 6, "dd"], delta=0.5, n0=10, best="min")
+    ax = chosen.plot()
+    means = dict(zip(chosen.labels, chosen.means, strict=True))
+    assert names(ax) == sorted(means, key=means.get) and marked(ax)["selected"] == {"a": means["a"]}
+    counts = ax.figure.axes[1]
+    stopped = {names(ax)[round(row)]: size for size, row in counts.lines[-1].get_xydata()}
+    assert stopped == chosen.eliminated and counts.lines[-1].get_label() == "eliminated"
+    assert bars(counts)[:, 1].sum() == chosen.sizes.sum()
+    assert_nothing_is_clipped(ax)

@@ -73,7 +73,7 @@ def test_a_plot_draws_each_interval_and_keeps_labels_as_text(alternative, odd):
 
 
 def test_a_plot_too_tall_to_draw_is_refused():
-    with pytest.raises(LimitError, match="1,000 intervals"):
+    with pytest.raises(LimitError, match="1,000 rows"):
         procedures.hsu(np.arange(1001), 1, best="max").plot()
 
 
