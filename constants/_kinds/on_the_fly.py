@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -96,17 +97,11 @@ class BatchFit:
 
     def fit(self) -> None:
         """Fit the surface, if the solver is exact and the values are enough to repay it."""
-        try:
-            if self._count >= _FEWEST:
-                solver = self._solver(self._box[0, 0])
-                if hasattr(solver, "standard"):
-                    self._transform = solver.transform
-                    self._surface = self._fit(self._box)
-        except (
-            _FitTooCostlyError,
-            ConstantsError,
-        ):  # a corner may be harder than any value
-            pass
+        with suppress(_FitTooCostlyError, ConstantsError):  # a corner may be harder than any value
+            solver = self._solver(self._box[0, 0]) if self._count >= _FEWEST else None
+            if solver and hasattr(solver, "standard"):
+                self._transform = solver.transform
+                self._surface = self._fit(self._box)
 
     def values(self, misses: UntabledValues) -> Any:
         """Return the constants, or NaN for those that are left to the solver."""

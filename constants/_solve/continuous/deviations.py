@@ -45,6 +45,7 @@ _SINGULAR = 4e-15
 # Gauss's rule on (0, 1), and the radians of a wave that it integrates to rounding.
 _NODES, _WEIGHTS = (np.array(roots_legendre(32)) + np.array([[1], [0]])) / 2
 _RADIANS = 50.0
+_HALF_RULE = [each[8:] for each in roots_legendre(16)]  # for an even function on (-1, 1)
 _ROOT_2, _ROOT_2PI = math.sqrt(2), math.sqrt(2 * math.pi)
 
 
@@ -173,16 +174,11 @@ def _inside(s: Floats, b: Floats) -> Floats:
     inside: Floats = np.exp(-s * s / 2) - _outside(s, b)
     # Past BULK, g is negligible. Short of it, the eight nodes on each side see under a wave.
     if (narrow := (b < 0.25) & (s < BULK)).any():
-        nodes, weights = (each[8:] for each in _gauss_16())
+        nodes, weights = _HALF_RULE
         limits = np.broadcast_to(b, s.shape)[narrow]
         y = limits[:, None] * nodes
         inside[narrow] = 2 * limits * (density(y) * np.cos(s[narrow][:, None] * y) @ weights)
     return inside
-
-
-@functools.cache
-def _gauss_16() -> tuple[Floats, Floats]:
-    return roots_legendre(16)
 
 
 def _cutoff(groups: tuple[Group, ...], slack: float, w: Floats, upper: bool) -> Floats:

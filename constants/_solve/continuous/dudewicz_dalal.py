@@ -48,10 +48,7 @@ class DudewiczDalal(Distribution):
         offsets = towards * half.nodes
         t = np.concatenate([offsets, -offsets - x])
         shifted = np.concatenate([offsets + x, -offsets])
-        beyond = student_tail(np.abs(shifted), df)
-        with np.errstate(divide="ignore"):
-            log_cdf = np.where(shifted > 0, np.log1p(-beyond), np.log(beyond))
-        weights = np.tile(half.weights, 2) * from_log((self.k - 1) * log_cdf, upper)
+        weights = np.tile(half.weights, 2) * from_log((self.k - 1) * self._log_cdf(shifted), upper)
         # Far out, a huge weight meets a density that would underflow alone.
         distance = np.maximum(np.abs(t), 1.0)
         weights, log_distance = weights / distance, np.log(distance)
@@ -62,6 +59,11 @@ class DudewiczDalal(Distribution):
             return Sums(fine, coarse, fine)
 
         return Grid(x - _REACH, x + _REACH, sums)
+
+    def _log_cdf(self, t: Floats) -> Floats:
+        beyond = student_tail(np.abs(t), self.df)
+        with np.errstate(divide="ignore"):
+            return np.where(t > 0, np.log1p(-beyond), np.log(beyond))
 
     def _edges(self, outwards: float, inwards: float) -> Floats:
         """Return edges from -outwards to inwards: even near 0, geometric in a power-law tail."""

@@ -23,7 +23,7 @@ from ..._core.progress import pulse
 from ..._core.types import Estimate, Floats
 from ..._numerics import chebyshev
 from ..._numerics.discrete_gauss import discrete_gauss
-from ..._numerics.normal import BULK, DEEP, density, extreme, from_log, log_within, rough_maximum
+from ..._numerics.normal import BULK, DEEP, density, extreme, from_log, log_within
 from ..._numerics.quadrature import (
     MAX_HALVINGS,
     PANEL_NODES,
@@ -85,14 +85,11 @@ class ProductCorrelation(Studentized):
         around = np.linspace(-32, 32, 2 * math.ceil(8 + 4 * self._extreme) + 1)
         self._offsets = np.outer(sorted(widths), around).ravel()
 
-    def guess(self, level: Level) -> float:
+    def effective_count(self) -> float:
         # Correlated coordinates act as fewer: all of them at σ = 1, and one as σ tends to 0. The
         # power between is tuned, and a poor guess costs only steps of the search.
         independence = min(factor.residual for factor in self.factors) ** 0.6
-        count = self.sides * (self.count / self.sides) ** independence
-        rough = rough_maximum(count, self.df, level)
-        # The search for a positive quantile starts from its log.
-        return max(rough, 0.1) if self.positive else rough
+        return self.sides * math.pow(self.count / self.sides, independence)
 
     def given_scale(self, w: Floats, upper: bool, halvings: int) -> Floats:
         z, weights = self._rule(w, upper, halvings)

@@ -92,7 +92,7 @@ class OrderDifference(DudewiczDalal):
     def _rival(self, y: Floats, upper: bool) -> Floats:
         """Return P(A > y) if `upper`, else P(A <= y), each from the smaller tail of t."""
         if self.rank == 1:
-            return from_log(self.rivals * self._log_above(-y), upper)
+            return from_log(self.rivals * self._log_cdf(y), upper)
         beyond, others = student_tail(np.abs(y), self.df), self.rivals + 1 - self.rank
         chance, right = np.empty_like(y), y > 0
         chance[right] = (betainc if upper else betaincc)(self.rank, others, beyond[right])
@@ -103,10 +103,5 @@ class OrderDifference(DudewiczDalal):
         """Return the density of B at t - shift, times the distance of t."""
         log_density = student_log_density(t - shift, self.df) + np.log(np.maximum(np.abs(t), 1.0))
         if self.leaders > 1:
-            log_density += (self.leaders - 1) * self._log_above(t - shift)
+            log_density += (self.leaders - 1) * self._log_cdf(shift - t)
         return self.leaders * np.exp(log_density)
-
-    def _log_above(self, t: Floats) -> Floats:
-        beyond = student_tail(np.abs(t), self.df)
-        with np.errstate(divide="ignore"):
-            return np.where(t < 0, np.log1p(-beyond), np.log(beyond))

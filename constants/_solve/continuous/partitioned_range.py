@@ -10,9 +10,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..._core.level import Level
 from ..._core.types import Floats
-from ..._numerics.normal import extreme, from_log, rough_maximum
+from ..._numerics.normal import extreme, from_log
 from ..distributions.studentized import Studentized
 from .studentized_range import StudentizedRange
 
@@ -28,10 +27,6 @@ class PartitionedRange(Studentized):
         self._ranges = [(StudentizedRange(k, df), copies) for k, copies in parts.items()]
         self.count = sum(each.count * copies for each, copies in self._ranges)
         self.sharpness = extreme(self.count) ** 2  # as if the differences were independent
-
-    def guess(self, level: Level) -> float:
-        # The search for a positive quantile starts from its log.
-        return max(self.scale * rough_maximum(self.count, self.df, level), 0.1)
 
     def given_scale(self, w: Floats, upper: bool, halvings: int) -> Floats:
         log_success = np.zeros((2, len(w)))

@@ -11,10 +11,9 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from ..._core.level import Level
 from ..._core.types import Floats
 from ..._numerics.limits import MIN_CONFIDENCE
-from ..._numerics.normal import BULK, DEEP, density, extreme, log_within, rough_maximum
+from ..._numerics.normal import BULK, DEEP, density, extreme, log_within
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE, trapezoid
 from ..distributions.studentized import Studentized
 
@@ -32,11 +31,10 @@ class StudentizedRange(Studentized):
         # changes over about 1 / extreme(k)² in log w. The 1.2 is tuned; too little costs a halving.
         self.sharpness = 1.2 * extreme(k) ** 2
 
-    def guess(self, level: Level) -> float:
+    def effective_count(self) -> float:
         # The differences are correlated, so they act as fewer independent ones: the power is tuned,
-        # and 0.2 restores the count at k = 2. The floor keeps a log to start from. A poor guess
-        # costs only steps of the search.
-        return max(self.scale * rough_maximum(self.count**0.85 + 0.2, self.df, level), 0.1)
+        # and 0.2 restores the count at k = 2. A poor guess costs only steps of the search.
+        return math.pow(self.count, 0.85) + 0.2
 
     def given_scale(self, w: Floats, upper: bool, halvings: int) -> Floats:
         k = self.k

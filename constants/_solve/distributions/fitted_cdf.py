@@ -13,12 +13,10 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import expit
 
-from ..._core.level import Level
 from ..._core.progress import pulsing
 from ..._core.types import Estimate, Floats
 from ..._numerics import chebyshev
 from ..._numerics.limits import MIN_CONFIDENCE, UNDERFLOW
-from ..._numerics.normal import rough_maximum
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE
 from .studentized import Studentized
 
@@ -84,11 +82,6 @@ class Fitted(Studentized):
     """W / S, for a W whose distribution has been fitted."""
 
     cdf: FittedCdf
-
-    def guess(self, level: Level) -> float:
-        rough = self.scale * rough_maximum(self.count, self.df, level)
-        # The search for a positive quantile starts from its log.
-        return max(rough, 0.1) if self.positive else rough
 
     def given_scale(self, w: Floats, upper: bool, halvings: int) -> Floats:
         return self.cdf.probability(w, upper)[None]  # the fit has checked itself: no coarse rule

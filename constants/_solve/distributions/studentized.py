@@ -8,10 +8,11 @@ from abc import abstractmethod
 import numpy as np
 from scipy.special import ndtr
 
+from ..._core.level import Level
 from ..._core.types import Floats
 from ..._numerics.chi import ChiRule, Smoothness, chi, reach
 from ..._numerics.limits import UNDERFLOW
-from ..._numerics.normal import VANISHES, least_probability
+from ..._numerics.normal import VANISHES, least_probability, rough_maximum
 from ..._numerics.quadrature import NEGLIGIBLE_SHARE, SETTLED_GAP
 from ..._numerics.student import student_tail
 from .distribution import Distribution, Grid, Sums
@@ -41,6 +42,15 @@ class Studentized(Distribution):
     @abstractmethod
     def given_scale(self, w: Floats, upper: bool, halvings: int) -> Floats:
         """Return P(W > w) if `upper`, else P(W <= w), by the fine and by the coarse rule."""
+
+    def effective_count(self) -> float:
+        """Return about how many independent normals would have a maximum like W."""
+        return self.count
+
+    def guess(self, level: Level) -> float:
+        rough = self.scale * rough_maximum(self.effective_count(), self.df, level)
+        # The search for a positive quantile starts from its log.
+        return max(rough, 0.1) if self.positive else rough
 
     def build_grid(self, x: float, upper: bool, outer: int, inner: int) -> Grid:
         span = reach(self.df)
