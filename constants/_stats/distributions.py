@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 
 _DF = Shape("df", False, (0, inf), (False, False))
 _DIM = Shape("dim", True, (1, inf), (True, False))
+_K = Shape("k", False, (1, inf), (False, False))
+_RHO = Shape("rho", False, (-1, 1), (True, True))
+_SIDES = Shape("sides", True, (1, 2), (True, True))
 # 1 + (dim - 1) rho is 0 at the least correlation, except for this much rounding.
 _ROUNDING = 2e-15
 
@@ -52,15 +55,11 @@ class studentized_range_gen(StudentizedDistribution):
     """
 
     _constant = STUDENTIZED_RANGE
+    _domains = _K, _DF
+    _first_guess = 3, 10
 
     def _argcheck(self, k: Any, df: Any) -> Any:
         return (k > 1) & (k < inf) & (df > 0)
-
-    def _shape_info(self) -> list[Shape]:
-        return [Shape("k", False, (1, inf), (False, False)), _DF]
-
-    def _fitstart(self, data: Any) -> Any:
-        return super()._fitstart(data, args=(3, 10))  # any shapes with a mean and a variance
 
     def _numerator(self, *others: float) -> LogOdds:
         return range_of(*others)
@@ -95,15 +94,11 @@ class max_modulus_gen(StudentizedDistribution):
     """
 
     _constant = MAX_MODULUS
+    _domains = _DIM, _DF
+    _first_guess = 3, 10
 
     def _argcheck(self, dim: Any, df: Any) -> Any:
         return _is_count(dim) & (df > 0)
-
-    def _shape_info(self) -> list[Shape]:
-        return [_DIM, _DF]
-
-    def _fitstart(self, data: Any) -> Any:
-        return super()._fitstart(data, args=(3, 10))
 
     def _numerator(self, *others: float) -> LogOdds:
         return maximum_of(*others, 0.0, 2)
@@ -135,6 +130,8 @@ class equicoordinate_gen(StudentizedDistribution):
     """
 
     _constant = EQUICOORDINATE
+    _domains = _DIM, _DF, _RHO, _SIDES
+    _first_guess = 3, 10, 0.5, 1
 
     def _argcheck(self, dim: Any, df: Any, rho: Any, sides: Any) -> Any:
         possible = (np.abs(rho) <= 1) & (_least_eigenvalue(dim, rho) >= -_ROUNDING)
@@ -144,18 +141,6 @@ class equicoordinate_gen(StudentizedDistribution):
         # At the least correlation the coordinates sum to 0, so the largest is not negative.
         positive = (np.asarray(sides) == 2) | (_least_eigenvalue(dim, rho) <= _ROUNDING)
         return np.where(positive, 0.0, -inf)[()], inf
-
-    def _shape_info(self) -> list[Shape]:
-        closed = True, True
-        return [
-            _DIM,
-            _DF,
-            Shape("rho", False, (-1, 1), closed),
-            Shape("sides", True, (1, 2), closed),
-        ]
-
-    def _fitstart(self, data: Any) -> Any:
-        return super()._fitstart(data, args=(3, 10, 0.5, 1))
 
     def _numerator(self, *others: float) -> LogOdds:
         return maximum_of(*others)

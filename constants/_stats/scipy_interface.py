@@ -58,6 +58,8 @@ class StudentizedDistribution(rv_continuous, ABC):
     """W / S. Its shapes are those of `_constant`, in order, and the second is df."""
 
     _constant: Quantile
+    _domains: tuple[Shape, ...]
+    _first_guess: tuple[float, ...]  # where `fit` starts: any shapes with a mean and a variance
 
     @abstractmethod
     def _numerator(self, *others: float) -> LogOdds:
@@ -67,26 +69,32 @@ class StudentizedDistribution(rv_continuous, ABC):
     def _draw(self, random: Generator, *others: Floats) -> Floats:
         """Return a W for each element of the shapes but df."""
 
+    def _shape_info(self) -> list[Any]:
+        return list(self._domains)
+
+    def _fitstart(self, data: Any) -> Any:  # type: ignore[override]
+        return super()._fitstart(data, args=self._first_guess)
+
     @_shapes_by_name
     def _sf(self, x: Any, *shapes: Any) -> Floats:
-        tails = self._by_constant(lambda x, rest: self._constant.tail(x, rest), x, shapes)
+        tails = self._by_constant(self._constant.tail, x, shapes)
         return self._fill_by_mixture(tails, lambda m, x: np.exp(m.log_tail(x, True)), x, shapes)
 
     @_shapes_by_name
     def _cdf(self, x: Any, *shapes: Any) -> Floats:
-        tails = self._by_constant(lambda x, rest: self._constant.tail(x, rest), x, shapes)
+        tails = self._by_constant(self._constant.tail, x, shapes)
         rest = np.where(tails <= 0.5, 1 - tails, np.nan)
         return self._fill_by_mixture(rest, lambda m, x: np.exp(m.log_tail(x, False)), x, shapes)
 
     @_shapes_by_name
     def _logsf(self, x: Any, *shapes: Any) -> Floats:
-        tails = self._by_constant(lambda x, rest: self._constant.tail(x, rest), x, shapes)
+        tails = self._by_constant(self._constant.tail, x, shapes)
         logs = np.log(np.where((tails >= MIN_ALPHA) & (tails <= 0.5), tails, np.nan))
         return self._fill_by_mixture(logs, lambda m, x: m.log_either(x, True), x, shapes)
 
     @_shapes_by_name
     def _logcdf(self, x: Any, *shapes: Any) -> Floats:
-        tails = self._by_constant(lambda x, rest: self._constant.tail(x, rest), x, shapes)
+        tails = self._by_constant(self._constant.tail, x, shapes)
         logs = np.log1p(-np.where(tails <= 0.5, tails, np.nan))
         return self._fill_by_mixture(logs, lambda m, x: m.log_either(x, False), x, shapes)
 

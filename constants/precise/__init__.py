@@ -121,12 +121,9 @@ def equicoordinate(
     >>> mpmath.nstr(equicoordinate(1, rho=0, sides=2, alpha=0.05, digits=40), 40)
     '1.959963984540054235524594430520551527956'
     """
-    problem = _miss_probabilities.equicoordinate(
-        _arguments.DIM.scalar(dim),
-        _inputs.exact_df(df),
-        _inputs.exact_number(_inputs.NONNEGATIVE_RHO, rho),
-        _arguments.SIDES.scalar(sides),
-    )
+    dim, exact_df = _arguments.DIM.scalar(dim), _inputs.exact_df(df)
+    shares = {_inputs.exact_number(_inputs.NONNEGATIVE_RHO, rho): dim}
+    problem = _miss_probabilities.maximum(shares, exact_df, _arguments.SIDES.scalar(sides))
     return _solve(problem, _inputs.exact_alpha(confidence, alpha), digits)[0]
 
 
@@ -180,11 +177,10 @@ def dunnett(
             f"sizes are limited to {_inputs.MAX_DUNNETT_RATIO:,} times the control's "
             f"{control_size:g}; got {max(others):g}"
         )
-    problem = _miss_probabilities.dunnett(
-        exact(control_size),
-        _inputs.count_sizes(others, _inputs.MAX_DUNNETT_SIZES),
-        _inputs.exact_df(df),
-        _arguments.SIDES.scalar(sides),
+    counts = _inputs.count_sizes(others, _inputs.MAX_DUNNETT_SIZES)
+    shares = {n / (n + exact(control_size)): count for n, count in counts.items()}
+    problem = _miss_probabilities.maximum(
+        shares, _inputs.exact_df(df), _arguments.SIDES.scalar(sides)
     )
     return _solve(problem, _inputs.exact_alpha(confidence, alpha), digits)[0]
 

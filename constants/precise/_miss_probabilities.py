@@ -24,15 +24,6 @@ def studentized_range(k: int, df: Df) -> Problem:
     return Problem(lambda a: [studentize(a, normal_range(a, k), df, k - 1)], k * k, df)
 
 
-def equicoordinate(dim: int, df: Df, rho: Fraction, sides: int) -> Problem:
-    return _maximum({rho: dim}, df, sides)
-
-
-def dunnett(control: Fraction, treatments: Mapping[Fraction, int], df: Df, sides: int) -> Problem:
-    """`treatments` counts the other groups that have each size."""
-    return _maximum({n / (n + control): count for n, count in treatments.items()}, df, sides)
-
-
 def rinott(systems: Mapping[Df, int]) -> Problem:
     """One miss probability for each df in `systems`, which counts the systems that have it."""
     return Problem(lambda a: rinott_integrals(a, systems), sum(systems.values()), max(systems))
@@ -42,7 +33,8 @@ def dudewicz_dalal(k: int, df: Df) -> Problem:
     return Problem(lambda a: [dudewicz_dalal_integral(a, k, df)], k, df)
 
 
-def _maximum(shares: Mapping[Fraction, int], df: Df, sides: int) -> Problem:
+def maximum(shares: Mapping[Fraction, int], df: Df, sides: int) -> Problem:
+    """`shares` counts the coordinates that have each λ², their share of the common variance."""
     dim = sum(shares.values())
     # With two sides the common term acts through |Z|, whose corner at 0 smooths nothing.
     least = float(min(shares)) if sides == 1 else 0
