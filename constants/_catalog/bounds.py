@@ -6,27 +6,26 @@ import math
 from typing import TYPE_CHECKING
 
 from .._core.parameters import DF_OR_INFINITY, SIDES, M
-from .._core.types import ClosedForm
+from .._core.types import ClosedForm, Numbers
 from .._kinds.constant import Topic
 from .._kinds.formula import Formula
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
 
+def closed_form(name: str) -> ClosedForm:
+    """Return a formula and its inverse. They need SciPy, so they are imported on first use."""
+    from .._solve.continuous.bounds import CLOSED_FORMS
 
-def _bonferroni_form() -> ClosedForm:
-    from .._solve.continuous import bounds
-
-    return bounds.BONFERRONI
+    return CLOSED_FORMS[name]
 
 
 BONFERRONI = Formula(
     "bonferroni",
     [M, DF_OR_INFINITY, SIDES],
     "-m 3 --sides 1 --alpha 0.05",
-    _bonferroni_form,
+    lambda: closed_form("bonferroni"),
     listed=(Topic.OTHER, "Bonferroni's bound, for any dependence"),
 )
 
@@ -117,17 +116,11 @@ def tail_bonferroni(
     return BONFERRONI.tail(x, (m, df, sides))
 
 
-def _slepian_form() -> ClosedForm:
-    from .._solve.continuous import bounds
-
-    return bounds.SLEPIAN
-
-
 SLEPIAN = Formula(
     "slepian",
     [M, DF_OR_INFINITY, SIDES],
     "-m 3 --sides 1 --alpha 0.05",
-    _slepian_form,
+    lambda: closed_form("slepian"),
     listed=(Topic.OTHER, "Slepian's bound, or Sidak's for two sides"),
 )
 
@@ -222,17 +215,11 @@ def tail_slepian(
     return SLEPIAN.tail(x, (m, df, sides))
 
 
-def _chebyshev_form() -> ClosedForm:
-    from .._solve.continuous import bounds
-
-    return bounds.CHEBYSHEV
-
-
 CHEBYSHEV = Formula(
     "chebyshev",
     [M],
     "-m 3 --alpha 0.05",
-    _chebyshev_form,
+    lambda: closed_form("chebyshev"),
     listed=(Topic.OTHER, "Chebyshev's bound, for any distribution"),
 )
 

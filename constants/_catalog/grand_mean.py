@@ -9,9 +9,9 @@ import numpy as np
 
 from .._core.errors import LimitError
 from .._core.parameters import DF, DF_OR_POOLED, Parameter, Sizes, pooled_df, show
-from .._core.types import Floats
+from .._core.types import Floats, Numbers
 from .._kinds.cases import rows
-from .._kinds.constant import Topic
+from .._kinds.constant import Method, Topic
 from .._kinds.families import DF_AXIS, Family, Member
 from .._kinds.quantile import Quantile
 from .._lookup.axes import Axis
@@ -20,8 +20,6 @@ from .correlations import MAX_DEVIATIONS
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 # The work grows as the root of this.
 _MAX_RATIO = 1e4

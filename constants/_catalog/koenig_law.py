@@ -5,24 +5,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._core.parameters import N0, K, Parameter
+from .._core.types import Numbers
 from .._kinds.cases import rows
-from .._kinds.constant import Topic
+from .._kinds.constant import Method, Topic
 from .._kinds.families import Member
-from .._kinds.quantile import Quantile
-from .select_m import GOAL, SELECTED, SelectsM, check_selected, select_m_family
+from .select_m import GOAL, SELECTED, SelectsMQuantile, check_selected, select_m_family
 from .two_stage import WEIGHTED_FAMILY
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 _SELECTED = Parameter("m", SELECTED.meaning, 1, whole=True)
-
-
-class _KoenigLaw(SelectsM, Quantile):
-    """Koenig and Law's h."""
 
 
 def _with_goal(k: Any, n0: Any, m: int, goal: str) -> Member:
@@ -34,7 +28,7 @@ def _check(k: Any, n0: Any, m: Any, goal: str) -> list[Any]:
     return [k, n0, m, goal]
 
 
-KOENIG_LAW = _KoenigLaw(
+KOENIG_LAW = SelectsMQuantile(
     "koenig_law",
     [K, N0, _SELECTED, GOAL],
     "-k 5 --n0 20 -m 3 --goal m-best --confidence 0.9",

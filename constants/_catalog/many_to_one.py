@@ -21,9 +21,9 @@ from .._core.parameters import (
     pooled_df,
     show,
 )
-from .._core.types import Floats
+from .._core.types import Floats, Numbers
 from .._kinds.cases import rows
-from .._kinds.constant import Topic
+from .._kinds.constant import Method, Topic
 from .._kinds.families import DF_AXIS, Family, Member
 from .._kinds.quantile import Quantile
 from .correlations import EQUICORRELATED
@@ -33,8 +33,6 @@ from .multivariate_t import EQUICOORDINATE
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 # Past this, a list of sizes is left to NumPy.
 _SHORT = 1000

@@ -10,9 +10,9 @@ import numpy as np
 from .._core.errors import DomainError, LimitError
 from .._core.forks import cached_property
 from .._core.parameters import SAMPLE_SIZES, Parameter, X, at, given_level, show
-from .._core.types import Floats
+from .._core.types import Floats, Numbers
 from .._kinds.cases import rows
-from .._kinds.constant import METHODS, Continuous, Explanation, Topic
+from .._kinds.constant import METHODS, Continuous, Explanation, Method, Topic
 from .._kinds.families import Family, Member
 from .._kinds.quantile import Quantile
 from .in_mpmath import in_mpmath
@@ -21,8 +21,6 @@ from .two_stage import RINOTT_FAMILY
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 MAX_DISTINCT = 200
 

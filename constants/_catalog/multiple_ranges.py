@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._core.errors import LimitError
 from .._core.parameters import DF, Parameter, Parts
-from .._core.types import Floats
+from .._core.types import Floats, Numbers
 from .._kinds.cases import MILLION, rows
-from .._kinds.constant import Topic
+from .._kinds.constant import Method, Topic
 from .._kinds.families import DF_AXIS, Family, Member, Solver
 from .._kinds.quantile import Quantile
 from .ranges import RANGE_FAMILY
@@ -17,8 +17,6 @@ from .ranges import RANGE_FAMILY
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 # Each costs one pass over the whole grid.
 _MAX_DISTINCT = 200

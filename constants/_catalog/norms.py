@@ -6,7 +6,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from .._core.parameters import DF_OR_INFINITY, DIM, NORMALS, P
-from .._kinds.constant import Topic
+from .._core.types import Numbers
+from .._kinds.constant import Method, Topic
 from .._kinds.families import Family, Member, Solver
 from .._kinds.quantile import Quantile
 from .correlations import EQUICORRELATED
@@ -15,8 +16,6 @@ from .in_mpmath import in_mpmath
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 _INDEPENDENT = EQUICORRELATED.family(0.0, 2)
 

@@ -6,8 +6,9 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from .._core.parameters import DF, Parameter
+from .._core.types import Numbers
 from .._kinds.cases import rows
-from .._kinds.constant import Topic
+from .._kinds.constant import Method, Topic
 from .._kinds.families import DF_AXIS, Family, Member
 from .._kinds.quantile import Quantile
 from .._lookup.axes import Axis
@@ -15,8 +16,6 @@ from .._lookup.axes import Axis
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 # The work grows as the square of these counts, and as the root of a ratio far from 1.
 _DOSES = Parameter("doses", "The number of doses, without the control.", 1, whole=True, limit=1000)

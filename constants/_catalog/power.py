@@ -6,13 +6,13 @@ from math import inf
 from typing import TYPE_CHECKING, Literal
 
 from .._core.parameters import SIDES, SIGMA, Choice, K, Parameter, Probability, Sizes
+from .._core.types import Numbers
 from . import power_analysis
 from .power_analysis import PowerAnalysis
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
 
 _EFFECTS = power_analysis.Effects(
     "effects", "Each group's mean minus the control's.", -inf, ends="()"

@@ -6,17 +6,15 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from .._core.parameters import DF, K
+from .._core.types import Numbers
 from .._kinds.cases import MILLION, every, rows
-from .._kinds.constant import Topic
+from .._kinds.constant import Method, Topic
 from .._kinds.families import DF_AXIS, K_AXIS, Family
 from .._kinds.quantile import Quantile
 from .in_mpmath import in_mpmath
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 
 def _solve_range(k: float, df: float) -> Any:

@@ -10,15 +10,14 @@ import numpy as np
 
 from .._core.level import Level
 from .._core.parameters import MAX_COUNT, Parameter
+from .._core.types import Numbers
 from .._kinds.cases import rows
-from .._kinds.constant import METHODS, Block, Continuous, Explanation, Topic
+from .._kinds.constant import METHODS, Block, Continuous, Explanation, Method, Topic
 from .ranges import STUDENTIZED_RANGE
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 _METHODS = Parameter("k", "The number of methods ranked.", 2, whole=True, limit=MAX_COUNT)
 _DATA_SETS = Parameter("n", "The number of data sets, or blocks.", 1, whole=True)

@@ -14,6 +14,7 @@ from .._core.parameters import Choice, Refinement, at, show
 from .._core.types import Floats
 from .._kinds.constant import Constant
 from .._kinds.families import DF_AXIS, K_AXIS, Family
+from .._kinds.quantile import Quantile
 
 # Past this, a central order statistic is too sharp a step for the panels to find.
 MAX_SYSTEMS = 100_000
@@ -74,6 +75,10 @@ class SelectsM(Constant):
 
     def _named(self, arguments: Sequence[Any]) -> dict[str, Any]:
         return {p.name: each for p, each in zip(self.parameters, arguments, strict=True)}
+
+
+class SelectsMQuantile(SelectsM, Quantile):
+    """The h of a procedure that selects m systems."""
 
 
 def _require_better_than_chance(

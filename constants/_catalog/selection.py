@@ -12,19 +12,18 @@ from .._core.errors import LimitError
 from .._core.level import exact
 from .._core.parameters import DF_OR_INFINITY, N0, K, show
 from .._core.public import public
-from .._core.types import ClosedForm
-from .._kinds.constant import Explanation, Topic
+from .._core.types import Numbers
+from .._kinds.constant import Explanation, Method, Topic
 from .._kinds.families import Member
 from .._kinds.formula import Formula
 from .._kinds.quantile import Quantile
+from .bounds import closed_form
 from .correlations import EQUICORRELATED
-from .select_m import SELECTED, SelectsM, check_selected, select_m_family
+from .select_m import SELECTED, SelectsMQuantile, check_selected, select_m_family
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 _AGAINST_BEST = EQUICORRELATED.family(0.5, 1)
 
@@ -146,10 +145,6 @@ def _precise_bechhofer(digits: float, m: int = 1, **arguments: Any) -> Any:
         return mpmath.sqrt(2) * point
 
 
-class _BechhoferH(SelectsM, Quantile):
-    """Bechhofer's h."""
-
-
 def _m_best(k: Any, m: int) -> Member:
     return (_AGAINST_BEST if m == 1 else select_m_family(m, "m-best", math.sqrt(2))).at(k, inf)
 
@@ -160,7 +155,7 @@ def check_m_best(k: Any, m: Any, *rest: Any) -> list[Any]:
     return [k, m, *rest]
 
 
-BECHHOFER_H = _BechhoferH(
+BECHHOFER_H = SelectsMQuantile(
     "bechhofer_h",
     [K, SELECTED],
     "-k 4 --confidence 0.95",
@@ -299,17 +294,11 @@ def _with_eta(h2: Any, n0: Any) -> KimNelson:
     return KimNelson(eta if eta.ndim else float(eta), h2)
 
 
-def _kim_nelson_form() -> ClosedForm:
-    from .._solve.continuous import bounds
-
-    return bounds.KIM_NELSON
-
-
 KIM_NELSON = _KimNelsonFormula(
     "kim_nelson",
     [K, N0],
     "-k 10 --n0 20 --confidence 0.95",
-    _kim_nelson_form,
+    lambda: closed_form("kim_nelson"),
     listed=(Topic.SELECTION, "The fully sequential procedure"),
     selects=True,
 )

@@ -11,13 +11,12 @@ import numpy as np
 from .._core.errors import OutsideTableError
 from .._core.parameters import DF_OR_INFINITY, SIDES, Parameter, Single
 from .._core.progress import counted, progress_line
-from .._kinds.constant import METHODS, Constant, Explanation, Topic
+from .._core.types import Numbers
+from .._kinds.constant import METHODS, Constant, Explanation, Method, Topic
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 # The work grows as the cube of dim. Nearer 1, rho would take too fine a mesh.
 _STEPS = Single("dim", "The number of comparisons.", 1, whole=True, limit=100)

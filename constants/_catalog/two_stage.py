@@ -6,8 +6,9 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from .._core.parameters import N0, K
+from .._core.types import Numbers
 from .._kinds.cases import MILLION, every, rows
-from .._kinds.constant import Topic
+from .._kinds.constant import Method, Topic
 from .._kinds.families import DF_AXIS, K_AXIS, Family
 from .._kinds.quantile import Quantile
 from .in_mpmath import in_mpmath
@@ -15,8 +16,6 @@ from .in_mpmath import in_mpmath
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 # With k = 2 a guess reaches P* = 1/2, so that corner of the tables is no call.
 _HARD_CASES = [

@@ -5,16 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .._core.parameters import N0, K, Parameter
+from .._core.types import Numbers
 from .._kinds.cases import rows
-from .._kinds.constant import Topic
+from .._kinds.constant import Method, Topic
 from .._kinds.families import DF_AXIS, K_AXIS, Family
 from .._kinds.quantile import Quantile
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
-    from .._kinds.constant import Method
 
 _FINITE_DF = Parameter("df", "The degrees of freedom of each variance, from 1.", 1)
 _FINITE_N0 = Parameter("n0", N0.meaning, 2, whole=True)
