@@ -12,26 +12,19 @@ import numpy as np
 from .._core.errors import DomainError
 from .._core.types import Flags, Floats, Integers
 from .._core.warn import warn
+from ..procedures._data.factors import rows_by_level
 from ..procedures._runtime import journal
 from .files.column import Column, quoted, row_list
 from .files.groups import (
     Groups,
     MissingRule,
     describe_reading,
+    describe_sizes,
     explain_groups,
     read_groups,
     read_labels,
 )
-from .files.labels import (
-    find,
-    join_first_few,
-    key,
-    label_key,
-    listed,
-    matches,
-    read_label_column,
-    rows_by_label,
-)
+from .files.labels import find, join_first_few, key, label_key, listed, matches, read_label_column
 from .files.layouts import ColumnRoles, find_layout, read_table_for
 from .files.names import REPLICATION
 from .files.source import MAX_CELLS
@@ -51,6 +44,10 @@ class Observed(NamedTuple):
     origin: int = 0
     seed: int | None = None
     crn: bool = False
+
+    def sizes(self) -> list[int]:
+        """Return each system's number of observations."""
+        return [int(np.count_nonzero(~np.isnan(each))) for each in self.values.values()]
 
 
 def read_observed(data: bytes, options: ReadOptions, roles: ColumnRoles) -> Observed:
@@ -119,17 +116,10 @@ def _read_journal(data: bytes, options: ReadOptions, roles: ColumnRoles) -> Obse
             f"row {row}, {quoted(torn.decode(errors='replace'))}, has no line end, so it may have "
             "been cut short, and is left out. End the line if it is whole"
         )
-    sizes = [int(np.count_nonzero(~np.isnan(each))) for each in values.values()]
-    counts = [f"{quoted(label)} {size:,}" for label, size in zip(values, sizes, strict=True)]
-    listing = join_first_few(counts, len(values))
-    shared = ", with common random numbers" * header.crn
-    print_notes(
-        [
-            f"Layout: a journal{shared}.",
-            f"{len(values):,} systems, {sum(sizes):,} observations: {listing}.",
-        ]
-    )
-    return Observed(values, 0, header.seed, header.crn)
+    observed = Observed(values, 0, header.seed, header.crn)
+    sizes = describe_sizes(list(values), observed.sizes(), "system")
+    print_notes([f"Layout: a journal{', with common random numbers' * header.crn}.", sizes])
+    return observed
 
 
 def _read_journal_quickly(data: bytes) -> journal.Contents | None:
@@ -149,7 +139,7 @@ def _read_journal_quickly(data: bytes) -> journal.Contents | None:
     if not is_sound.all() or not names.keys() >= {*labels}:
         return None
     placed = dict.fromkeys(header.systems, np.empty(0))
-    for label, own in zip(labels, rows_by_label(codes, len(labels)), strict=True):
+    for label, own in zip(labels, rows_by_level(codes, len(labels)), strict=True):
         positions = numbers[own].astype(np.intp)
         if positions.max() > 2 * len(own) + _MAX_GAPS or np.bincount(positions).max() > 1:
             return None

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 import numpy as np
@@ -44,29 +43,24 @@ column of values, have a column or a row for each system, or be a journal. Add t
 are asked for, and run the same command again, until it names the best."""
 _USAGE_OF_TRIALS = f"""{FILE_HELP} It has a row for each trial so far, with the winner's label. Add
 the trials that are asked for, and run the same command again, until it names the best."""
+_NOT_USED = "Not used, since the procedure did not ask for them"
 
 
-class _NeededObservations(Tabular):
-    """The observations that each system has, and those that this round lacks."""
+class _Progress(Tabular):
+    """How far a selection has come: it has a `result`, or lacks so many of each system."""
 
-    def __init__(self, have: dict[str, int], needed: dict[str, int], heading: str) -> None:
-        self.labels, self._have, self._needed, self._text = tuple(have), have, needed, heading
+    def __init__(
+        self, have: dict[str, int], needed: dict[str, int], lacking: str, result: Selection | None
+    ) -> None:
+        self.labels, self.have, self.needed, self.result = tuple(have), have, needed, result
+        self._lacking = lacking
 
     def _heading(self) -> str:
-        return self._text
+        return f"{self._lacking} needed in this round"
 
     def _columns(self) -> dict[str, Any]:
-        needed = [self._needed.get(label, 0) for label in self._have]
-        return {"observed": np.array(list(self._have.values())), "needed": np.array(needed)}
-
-
-class _Progress(NamedTuple):
-    """How far a selection has come. One of `needed` and `result` is empty."""
-
-    have: dict[str, int]
-    needed: dict[str, int]
-    heading: str
-    result: Selection | None
+        needed = [self.needed.get(label, 0) for label in self.have]
+        return {"observed": np.array(list(self.have.values())), "needed": np.array(needed)}
 
 
 def _select_command(name: str) -> click.Command:
@@ -122,21 +116,18 @@ def _after_observations(
         **arguments,
     )
     requests, result = experiment.ask(), experiment.result
-    needed: Counter[Any] = Counter()
-    for request in requests:
-        needed[request.system] += request.count
-    have = {label: int(np.count_nonzero(~np.isnan(x))) for label, x in observed.values.items()}
-    print_notes(_notes_on_gaps(requests, observed))
+    needed = {str(request.system): request.count for request in requests}
+    have = dict(zip(observed.values, observed.sizes(), strict=True))
+    if gaps := _gaps(requests, observed):
+        print_notes([f"Among those needed are the replications {join_first_few(gaps, len(gaps))}."])
     if result and (spare := sum(have.values()) - result.sizes.sum() * arguments.get("batch", 1)):
-        print_notes(
-            [f"Not used, since the procedure did not ask for them: {spare:,.0f} observations."]
-        )
-    total = needed.total()
-    heading = f"{total:,} more observation{'s are' if total > 1 else ' is'} needed in this round"
-    return _Progress(have, dict(needed), heading, result)
+        print_notes([f"{_NOT_USED}: {spare:,.0f} observations."])
+    total = sum(needed.values())
+    lacking = f"{total:,} more observation{'s are' if total > 1 else ' is'}"
+    return _Progress(have, needed, lacking, result)
 
 
-def _notes_on_gaps(requests: list[Request], observed: Observed) -> list[str]:
+def _gaps(requests: list[Request], observed: Observed) -> list[str]:
     """Name the replications that are lacking although later ones are there."""
     gaps = []
     for system, start, count in requests:
@@ -144,11 +135,7 @@ def _notes_on_gaps(requests: list[Request], observed: Observed) -> list[str]:
             first = observed.origin + start
             span = f"{first}..{first + count - 1}" if count > 1 else f"{first}"
             gaps.append(f"{span} of {quoted(str(system))}")
-    return (
-        [f"Among those needed are the replications {join_first_few(gaps, len(gaps))}."]
-        if gaps
-        else []
-    )
+    return gaps
 
 
 def _after_trials(
@@ -169,13 +156,13 @@ def _after_trials(
             raise
     lacking = asked - len(winners)
     if lacking < 0:
-        print_notes([f"Not used, since the procedure did not ask for them: {-lacking:,} trials."])
-    heading = f"{lacking:,} more trial{'s are' if lacking > 1 else ' is'} needed in this round"
+        print_notes([f"{_NOT_USED}: {-lacking:,} trials."])
+    heading = f"{lacking:,} more trial{'s are' if lacking > 1 else ' is'}"
     return _Progress(have, {} if result else dict.fromkeys(labels, lacking), heading, result)
 
 
 def _written(progress: _Progress, style: str) -> str:
-    have, needed, heading, result = progress
+    have, needed, result = progress.have, progress.needed, progress.result
     if style == "json":
         record = {"needed": needed, "best": result and result.best, "observed": have}
         if result:
@@ -186,7 +173,7 @@ def _written(progress: _Progress, style: str) -> str:
         return as_json(record)
     if result and style == "csv":  # which has no heading to name the best
         print_notes([result._heading()])
-    return written(result or _NeededObservations(have, needed, heading), style, with_letters=False)
+    return written(result or progress, style, with_letters=False)
 
 
 command = LazyGroup(

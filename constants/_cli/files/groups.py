@@ -12,11 +12,11 @@ from ..._core.errors import DomainError
 from ..._core.types import Flags, Floats, Integers
 from ..._core.warn import warn
 from ...procedures._arguments import LARGEST
+from ...procedures._data.factors import Factor, crossed, rows_by_level
 from . import doubts, totals
 from .column import Column, letters, quoted, row_list
 from .labels import (
     CodedLabels,
-    crossed,
     distinct_labels,
     find,
     is_typed_once,
@@ -25,7 +25,6 @@ from .labels import (
     listed,
     matches,
     read_label_column,
-    rows_by_label,
 )
 from .layouts import ColumnRoles, Layout
 from .names import flag_for
@@ -93,14 +92,16 @@ def describe_reading(
         "summary": f"{noun}s from {source}; {statistics} from {parts}",
     }[layout.kind]
     block = f"; rows matched by {layout.block}" if layout.block else ""
-    counts = [
-        f"{quoted(label)} {size:,.0f}" for label, size in zip(labels[:20], sizes, strict=False)
-    ]
-    return [
-        f"Layout: {layout.kind}, with {how}{block}.",
+    return [f"Layout: {layout.kind}, with {how}{block}.", describe_sizes(labels, sizes, noun)]
+
+
+def describe_sizes(labels: Sequence[str], sizes: Sequence[Any], noun: str) -> str:
+    """Return the line that counts the groups and their observations."""
+    counts = [f"{quoted(x)} {size:,.0f}" for x, size in zip(labels[:20], sizes, strict=False)]
+    return (
         f"{len(labels):,} {noun}{'s' * (len(labels) != 1)}, {sum(sizes):,.0f} observations: "
-        f"{join_first_few(counts, len(labels))}.",
-    ]
+        f"{join_first_few(counts, len(labels))}."
+    )
 
 
 def explain_groups(layout: Layout, labels: Sequence[str]) -> str:
@@ -143,7 +144,18 @@ def read_labels(
             table.notes.append(
                 f"Left out for no label in {column}: {row_list(column.rows[lacking])}."
             )
-    return crossed(factors)
+    return factors[0] if len(factors) == 1 else _combinations(factors)
+
+
+def _combinations(factors: Sequence[CodedLabels]) -> CodedLabels:
+    """Return the combinations that occur, named as a:b unless two would then read alike."""
+    both = crossed([Factor(tuple(labels), codes) for labels, codes in factors])
+    limit_groups(len(both.labels), "crossing the columns")
+    parts: Any = both.labels
+    labels = [":".join(each) for each in parts]
+    if len({*labels}) < len(labels):
+        labels = [str(list(each)) for each in parts]
+    return CodedLabels(labels, both.codes)
 
 
 def _read_long(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: MissingRule) -> Groups:
@@ -160,7 +172,7 @@ def _read_long(table: InputTable, layout: Layout, roles: ColumnRoles, gaps: Miss
     if layout.unused:
         doubts.warn_of_stacked_quantities(layout.unused, np.where(wanted[codes], codes, -1), values)
     _report_missing(table, column, np.isnan(values) & wanted[codes] & (codes >= 0), gaps)
-    places = rows_by_label(codes, len(labels))
+    places = rows_by_level(codes, len(labels))
     return Groups(labels, [values[own] for own in places], places)
 
 

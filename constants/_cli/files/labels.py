@@ -149,25 +149,3 @@ def is_typed_once(codes: Integers) -> bool:
     if len(known) == len(codes) or codes[0] < 0:
         return False
     return bool(3 * len(known) <= 2 * len(codes) or known.max() + 1 == len(known))
-
-
-def rows_by_label(codes: Integers, count: int) -> list[Integers]:
-    """Return the rows that have each of so many labels."""
-    # NumPy sorts small integers by radix, in linear time.
-    order = np.argsort((codes + 1).astype(np.min_scalar_type(count)), kind="stable")
-    return np.split(order, np.cumsum(np.bincount(codes + 1, minlength=count + 1)))[1:-1]
-
-
-def crossed(factors: Sequence[CodedLabels]) -> CodedLabels:
-    """Return the combinations of several factors, in order of appearance."""
-    if len(factors) == 1:
-        return factors[0]
-    table = np.column_stack([factor.codes for factor in factors])
-    known = np.flatnonzero((table >= 0).all(axis=1))
-    rows, firsts, inverse = np.unique(table[known], True, True, axis=0)
-    limit_groups(len(rows), "crossing the columns")
-    order, codes = np.argsort(firsts), np.full(len(table), -1)
-    codes[known] = np.argsort(order)[inverse.ravel()]
-    parts = [[f.labels[i] for f, i in zip(factors, row, strict=True)] for row in rows[order]]
-    labels = [":".join(each) for each in parts]
-    return CodedLabels(labels if len({*labels}) == len(labels) else list(map(str, parts)), codes)
