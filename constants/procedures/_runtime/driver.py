@@ -20,7 +20,7 @@ from .naming import names_of
 from .parallel import Parallel
 from .replications import Replications
 from .run import Rule, Run
-from .samplers import PlainCalls, Sampler, Serial
+from .samplers import PlainCalls, Serial
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -72,7 +72,7 @@ def selection(
             if isinstance(simulate, Postponed):
                 simulate.plan, simulate.arguments = planned, keywords
                 return None
-            return drive(planned, simulate, **{n: keywords[n] for n in _DRIVEN if n in keywords})
+            return drive(planned, simulate, **{name: keywords.get(name) for name in _DRIVEN})
 
         follow.__annotations__ = plan.__annotations__ | {"return": "Selection"}
         vars(follow)["__signature__"] = signature.replace(return_annotation="Selection")
@@ -81,13 +81,7 @@ def selection(
     return decorate
 
 
-def drive(
-    plan: Plan,
-    simulate: Any,
-    executor: Any = None,
-    observations: Any = None,
-    journal: Any = None,
-) -> Selection:
+def drive(plan: Plan, simulate: Any, executor: Any, observations: Any, journal: Any) -> Selection:
     """Follow a rule to its end. Whatever stops it carries the observations so far."""
     run, rule, calls = plan
     _check(simulate, executor, calls)
@@ -103,7 +97,7 @@ def drive(
             names = file.attach(run.store, seed, crn, adopt=False).systems
             run.store.journal = file
         stack.enter_context(progress_line("", lambda: _state(run)))
-        sampler: Sampler
+        sampler: PlainCalls | Serial
         if source is None:
             sampler = calls(run, simulate)
         elif executor is None:

@@ -94,11 +94,7 @@ class Parallel(Serial):
     """Sends chunks out as fast as it can plan them, and enters each as it comes back."""
 
     def __init__(
-        self,
-        run: Run,
-        source: Replications,
-        names: list[str],
-        executor: Executor,
+        self, run: Run, source: Replications, names: list[str], executor: Executor
     ) -> None:
         super().__init__(run, source, names)
         self._executor, self._nonce = executor, os.urandom(8)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import heapq
 import reprlib
-from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable, Iterator
 from itertools import islice, repeat
@@ -24,27 +23,16 @@ from .run import MAX_CALL, Run
 from .store import Span, packed
 
 
-class Sampler(ABC):
-    """Fills a run's store."""
-
-    def __init__(self, run: Run) -> None:
-        self.run, self.store = run, run.store
-
-    @abstractmethod
-    def fill(self, spans: list[Span]) -> None:
-        """Observe all of these."""
-
-
-class PlainCalls(Sampler):
+class PlainCalls:
     """A plain ``simulate(i, n)``, called for one system after another."""
 
     def __init__(self, run: Run, simulate: Callable[..., Any]) -> None:
-        super().__init__(run)
-        self.simulate = simulate
+        self.run, self.store, self.simulate = run, run.store, simulate
         self._most = max(MAX_CALL // run.batch, 1) * run.batch
         self._repeats = Repeats(self.store, run.independent) if self.store.total else None
 
     def fill(self, spans: list[Span]) -> None:
+        """Observe all of these."""
         for i, start, count in spans:
             while count:
                 n = count if count < self._most else self._most
@@ -121,17 +109,17 @@ class PlainCalls(Sampler):
             )
 
 
-class Serial(Sampler):
+class Serial:
     """`Replications`, one after another. The `names` fix the systems' random streams."""
 
     def __init__(self, run: Run, source: Replications, names: list[str]) -> None:
-        super().__init__(run)
-        self.source = source
+        self.store, self.source = run.store, source
         self.stream: Callable[[int], Stream] = functools.cache(
             lambda i: stream_of(names[i], source.crn)
         )
 
     def fill(self, spans: list[Span]) -> None:
+        """Observe all of these."""
         model, seed = self.source.model, self.source.seed
         # The systems take turns, replication by replication, so that drift favours none.
         each = (zip(range(start, start + count), repeat(i)) for i, start, count in spans)

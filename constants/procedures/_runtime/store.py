@@ -93,9 +93,9 @@ class ObservationStore:
                 spans.append((i, size, end - size))
         return spans
 
-    def merge(self, i: int, values: Floats, origin: str, start: int = 0) -> None:
+    def merge(self, i: int, values: Floats, origin: str) -> None:
         """Enter observations from elsewhere, with NaN for none. They must agree with ours."""
-        for first, new in self.unknown(i, values, origin, start):
+        for first, new in self.unknown(i, values, origin):
             self.put(i, first, new)
 
     def unknown(self, i: int, values: Floats, origin: str, start: int = 0) -> list[Stretch]:

@@ -22,7 +22,7 @@ from .store import Observations, ObservationStore, Round, read_observations
 
 
 class MultinomialRun(Run):
-    """Nobody leaves early, so all sizes are equal."""
+    """Trials won by the best observation. Nobody leaves early, so all sizes are equal."""
 
     assumes_normal = False
 
@@ -35,10 +35,6 @@ class MultinomialRun(Run):
 
     def scores(self, among: Integers | slice = slice(None)) -> Floats:
         return self.wins[among]
-
-
-class SimulatedTrials(MultinomialRun):
-    """Trials won by the system with the best observation."""
 
     def _absorb(self, wanted: int | Integers) -> None:
         latest = self.rows(self.alive, int(self.sizes[0]), int(np.max(wanted)))

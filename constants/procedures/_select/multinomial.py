@@ -15,7 +15,7 @@ from .._runtime.driver import Plan, Simulate, selection
 from .._runtime.journal import Path
 from .._runtime.run import Rule, Systems, one_stage, read_systems
 from .._runtime.store import Observations
-from .._runtime.wins import DrawnTrials, MultinomialRun, PlainDraws, SimulatedTrials
+from .._runtime.wins import DrawnTrials, MultinomialRun, PlainDraws
 from .stopping import cannot_be_passed, odds_suffice
 
 Draw: TypeAlias = Callable[[int], Iterable[Hashable]]
@@ -222,7 +222,7 @@ def most_frequent_winner(
     1  0.47368    38
     2  0.36842    38          38
     """
-    run = SimulatedTrials(read_systems(k), max_observations, rng, sign=direction(best))
+    run = MultinomialRun(read_systems(k), max_observations, rng, sign=direction(best))
     steps = _rule(run, rule, theta, read_selection_level(confidence, alpha, run.k), method)
     return Plan(run, steps)
 

@@ -70,8 +70,7 @@ def bechhofer(
     run = Run(read_systems(k), max_observations, rng, sign=direction(best))
     level = read_selection_level(confidence, alpha, run.k)
     n = int(bechhofer_n(run.k, delta=delta, sigma=sigma, **keyword(level)))
-    rule = one_stage(run, "Bechhofer", level, n)
-    return Plan(run, rule)
+    return Plan(run, one_stage(run, "Bechhofer", level, n))
 
 
 @selection()
