@@ -20,7 +20,7 @@ from .._core.types import Floats, Integers
 from .._lookup.axes import UNUSED, Axis
 from .._lookup.transforms import TRANSFORMS, magnification
 from .._numerics import chebyshev
-from .families import Family
+from .families import Family, distinct_points
 
 _DEGREES = (8, 16, 32, 64)
 # Where the last terms are this small, the fit is worth testing between its nodes.
@@ -70,11 +70,7 @@ def split(
         fixed = tuple(column.item() for column in columns)
         yield UntabledValues(family, fixed, indices, coordinates, reals)
         return
-    rows = np.array(np.broadcast_arrays(*columns))
-    order = np.lexsort(rows)
-    changes = (rows[:, order[1:]] != rows[:, order[:-1]]).any(axis=0)
-    for members in np.split(order, np.flatnonzero(changes) + 1):
-        fixed = tuple(rows[:, members[0]].tolist())
+    for fixed, members in distinct_points(columns):
         yield UntabledValues(
             family, fixed, indices[members], coordinates[:, members], reals[members]
         )

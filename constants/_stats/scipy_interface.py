@@ -10,13 +10,14 @@ from __future__ import annotations
 import functools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from scipy.stats import rv_continuous
 
 from .._core.types import Floats
+from .._kinds.families import distinct_points
 from .._kinds.quantile import Quantile
 from .._numerics.limits import MIN_ALPHA
 from .._numerics.student import NORMAL_DF
@@ -176,7 +177,7 @@ class StudentizedDistribution(rv_continuous, ABC):
             found = np.empty(len(x))
             # A log of 0 or an overflow is a right answer there, or lies in a branch not taken.
             with np.errstate(all="ignore"):
-                for (first, df, *rest), members in _group_rows(columns):
+                for (first, df, *rest), members in distinct_points(columns):
                     mixture = ScaleMixture(self._numerator(first, *rest), df)
                     found[members] = compute(mixture, x[members].astype(float))
             results[missing] = found
@@ -186,12 +187,3 @@ class StudentizedDistribution(rv_continuous, ABC):
 def _nans(x: Any, shapes: Any) -> Floats:
     """Return NaN in the shape to which the arguments broadcast."""
     return np.array(functools.reduce(np.add, (x, *shapes), np.nan), float)
-
-
-def _group_rows(columns: list[Any]) -> Iterator[tuple[list[float], Any]]:
-    """Yield each distinct row of shapes, and the positions that have it."""
-    rows = np.column_stack(columns).astype(float)
-    order = np.lexsort(rows.T[::-1])
-    starts = np.flatnonzero((rows[order[1:]] != rows[order[:-1]]).any(axis=1)) + 1
-    for members in np.split(order, starts):
-        yield rows[members[0]].tolist(), members
