@@ -50,21 +50,21 @@ class _Cluster(Executor):
 
     def start(self) -> None:
         """Check the scheduler and the workers. One that joins later is checked by its units."""
-        with self._in_words():
+        with self._our_errors():
             _require(f"the scheduler at {self._address}", self._client.run_on_scheduler(_probe()))
             workers = self._client.run(_probe(), on_error="ignore")
         for worker, release in workers.items():
             _require(f"the worker at {worker}", release)
         if not workers:
-            self._tell_of_waiting()
+            self._warn_of_no_workers()
         threading.Thread(target=self._watch, args=[bool(workers)], daemon=True).start()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = Future()
         unit = pickle.dumps(functools.partial(fn, *args, **kwargs))
-        with self._in_words():
-            theirs = self._executor.submit(_runner(), _release(), unit)
-        theirs.add_done_callback(functools.partial(self._pass_on, future))
+        with self._our_errors():
+            theirs = self._executor.submit(_unit_runner(), _release(), unit)
+        theirs.add_done_callback(functools.partial(self._forward_result, future))
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -72,9 +72,9 @@ class _Cluster(Executor):
         with contextlib.suppress(OSError):  # a timeout is one
             self._client.close(timeout=_PAUSE)
 
-    def _pass_on(self, future: Future[Any], theirs: Future[Any]) -> None:
+    def _forward_result(self, future: Future[Any], theirs: Future[Any]) -> None:
         try:
-            with self._in_words():
+            with self._our_errors():
                 worker, release, result = theirs.result()
             _require(f"the worker at {worker}", release)
         except Exception as error:
@@ -84,18 +84,18 @@ class _Cluster(Executor):
 
     def _watch(self, had_workers: bool) -> None:
         """Say so whenever the last worker has gone."""
-        with contextlib.suppress(ConstantsError), self._in_words():  # the units report a fault
+        with contextlib.suppress(ConstantsError), self._our_errors():  # the units report a fault
             while not self._ended.wait(_PAUSE):
                 has_workers = bool(self._client.nthreads())
                 if had_workers and not has_workers:
-                    self._tell_of_waiting()
+                    self._warn_of_no_workers()
                 had_workers = has_workers
 
-    def _tell_of_waiting(self) -> None:
+    def _warn_of_no_workers(self) -> None:
         warn(f"the scheduler at {self._address} has no workers, so the build waits for one")
 
     @contextlib.contextmanager
-    def _in_words(self) -> Iterator[None]:
+    def _our_errors(self) -> Iterator[None]:
         """Turn Dask's errors into ours."""
         from distributed import KilledWorker
 
@@ -144,7 +144,7 @@ def _probe() -> Callable[[], str | None]:
     return release
 
 
-def _runner() -> Callable[[str, bytes], tuple[str, str | None, Any]]:
+def _unit_runner() -> Callable[[str, bytes], tuple[str, str | None, Any]]:
     """Return a function that gives its worker, the release there and, if that is right, a result.
 
     It too travels whole, and its unit as bytes: a worker dies of a task that it cannot unpickle.

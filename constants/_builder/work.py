@@ -72,7 +72,7 @@ def process_pool(workers: int | None) -> Iterator[Executor]:
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(worker_count(workers), context, _serve_parent)
+    pool = ProcessPoolExecutor(worker_count(workers), context, _end_with_parent)
     try:
         yield pool
     except BaseException as error:
@@ -102,7 +102,7 @@ def _is_kept(path: Path) -> bool:
     return True
 
 
-def _serve_parent() -> None:
+def _end_with_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed outright."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = multiprocessing.parent_process()

@@ -170,7 +170,7 @@ def _solve_hayter(k: float, df: float) -> Any:
     return Hayter(round(k), df)
 
 
-_RISES = Family(
+_HAYTER_FAMILY = Family(
     _solve_hayter,
     "hayter",
     "x with P(max over i < j of (Z_j - Z_i) / S > x) = alpha, for k independent standard normals "
@@ -184,9 +184,9 @@ HAYTER = Quantile(
     "hayter",
     [_ORDERED, DF],
     "-k 4 --df 20 --alpha 0.05",
-    _RISES.at,
+    _HAYTER_FAMILY.at,
     listed=(Topic.PAIRS, "The one-sided studentized range"),
-    table=_RISES,
+    table=_HAYTER_FAMILY,
     cases=rows("k df alpha value", (3, 5, 0.05, 3.869019), (6, inf, 0.05, 3.724897)),
 )
 

@@ -148,14 +148,14 @@ def tail_rinott(x: ArrayLike, k: ArrayLike, n0: ArrayLike, *, method: Method = "
     return RINOTT.tail(x, (k, n0), method)
 
 
-def _solve_weighted(k: float, df: float) -> Any:
+def _solve_dudewicz_dalal(k: float, df: float) -> Any:
     from .._solve.continuous.dudewicz_dalal import DudewiczDalal
 
     return DudewiczDalal(k, df)
 
 
 WEIGHTED_FAMILY = Family(
-    _solve_weighted,
+    _solve_dudewicz_dalal,
     "dudewicz_dalal",
     "x with integral of F(t + x)^(k - 1) f(t) dt = 1 - alpha, for F and f of Student's t with "
     "df = n0 - 1",

@@ -27,7 +27,7 @@ def _solve_hartley(k: float, df: float) -> Any:
     return hartley(k, df)
 
 
-_RATIOS = Family(
+_HARTLEY_FAMILY = Family(
     _solve_hartley,
     "hartley",
     "x with P(max X_i / min X_i > x) = alpha, for k independent chi-square(df) variables X_i",
@@ -38,9 +38,9 @@ HARTLEY = Quantile(
     "hartley",
     [K, _FINITE_DF],
     "-k 4 --df 9 --alpha 0.05",
-    _RATIOS.at,
+    _HARTLEY_FAMILY.at,
     listed=(Topic.OTHER, "The largest variance over the smallest"),
-    table=_RATIOS,
+    table=_HARTLEY_FAMILY,
     cases=rows("k df alpha value", (4, 4, 0.05, 20.55921), (12, 3, 0.01, 373.08)),
 )
 
@@ -136,7 +136,7 @@ def _solve_good_selection(k: float, df: float) -> Any:
     return good_selection(k, df)
 
 
-_SCREENS = Family(
+_GOOD_SELECTION_FAMILY = Family(
     _solve_good_selection,
     "good_selection",
     "x with (1 - E[2 Phi(-x sqrt(X))])^(k - 1) = 1 - alpha, for X the smaller of two independent "
@@ -148,9 +148,9 @@ GOOD_SELECTION = Quantile(
     "good_selection",
     [K, _FINITE_N0],
     "-k 100 --n0 20 --alpha 0.025",
-    lambda k, n0: _SCREENS.at(k, n0 - 1),
+    lambda k, n0: _GOOD_SELECTION_FAMILY.at(k, n0 - 1),
     listed=(Topic.SELECTION, "Screening in the Good Selection Procedure"),
-    table=_SCREENS,
+    table=_GOOD_SELECTION_FAMILY,
     cases=rows("k n0 alpha value", (100, 20, 0.025, 1.094357), (1000, 200, 0.025, 0.312731)),
 )
 

@@ -26,7 +26,7 @@ _DEGREES = (8, 16, 32, 64)
 # Where the last terms are this small, the fit is worth testing between its nodes.
 _LAST_TERMS = 2e-11
 # A magnified error in y is at most 1.5 times as large in the constant, which is promised 1e-10.
-_MISS = 3e-11
+_MAX_ERROR = 3e-11
 _CHECKS = 16
 # The least fit, along one axis, with its checks, takes half of this many solves.
 _FEWEST = 2 * (_DEGREES[1] + 1 + _CHECKS)
@@ -116,7 +116,7 @@ class BatchFit:
             us, ws = (
                 low + (high - low) * (1 + t) / 2 for t, (low, high) in zip(local, box, strict=True)
             )
-            samples = np.array([self._line(u, ws, known, surface) for u in us.tolist()])
+            samples = np.array([self._solve_line(u, ws, known, surface) for u in us.tolist()])
             first, second = (chebyshev.to_series(degree + 1) for degree in degrees)
             series = first @ samples @ second.T
             surface = _evaluator(series, box)
@@ -127,7 +127,10 @@ class BatchFit:
             axis = int(np.argmax(tails))
             reals = np.c_[[_free_axis(self._family)[1].value_at(u) for u in us]]
             growth = magnification(self._transform, samples, reals).max()
-            if growth * tails[axis] <= _LAST_TERMS and growth * self._miss(surface, box) <= _MISS:
+            if (
+                growth * tails[axis] <= _LAST_TERMS
+                and growth * self._error(surface, box) <= _MAX_ERROR
+            ):
                 return surface
             if degrees[axis] in (0, _DEGREES[-1]):
                 return self._fit_halves(box, axis)
@@ -146,14 +149,14 @@ class BatchFit:
 
         return surface
 
-    def _miss(self, surface: _Surface, box: Floats) -> float:
+    def _error(self, surface: _Surface, box: Floats) -> float:
         # Multiples of two irrational numbers: spread over the box, on no node, and always the same.
         shares = np.outer([math.sqrt(2), math.sqrt(3)], np.arange(1, _CHECKS + 1)) % 1
         points = box[:, :1] + np.diff(box) * shares
-        true = [self._line(u, np.array([w]), {}, surface)[0] for u, w in points.T.tolist()]
+        true = [self._solve_line(u, np.array([w]), {}, surface)[0] for u, w in points.T.tolist()]
         return float(np.abs(surface(points) - true).max())
 
-    def _line(
+    def _solve_line(
         self, u: float, ws: Floats, known: dict[tuple[float, float], float], rough: _Surface | None
     ) -> list[float]:
         """Return the true y along the level. One solver serves them all, and keeps its grid."""

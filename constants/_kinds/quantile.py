@@ -200,13 +200,13 @@ class Quantile(Continuous):
                     ):
                         yield results, (settings, each.point), each
 
-        surveys: dict[tuple[Any, ...], BatchFit] = {}
+        batches: dict[tuple[Any, ...], BatchFit] = {}
         for _, key, each in misses():
-            surveys.setdefault(key, BatchFit(each.family, each.point)).add(each.coordinates)
-        for survey in surveys.values():
-            survey.fit()
+            batches.setdefault(key, BatchFit(each.family, each.point)).add(each.coordinates)
+        for batch in batches.values():
+            batch.fit()
         for results, key, each in misses():
-            results[each.indices] = self.scale * surveys[key].values(each)
+            results[each.indices] = self.scale * batches[key].values(each)
 
     def _tails(
         self, block: Sequence[Any], xs: Floats, method: str, progress: Progress | None

@@ -23,11 +23,10 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import mpmath
 
-from .._core import parameters as _arguments
+from .._core import parameters as _parameters
 from .._core.errors import LimitError
 from .._core.level import exact
-from . import _inputs, _miss_probabilities, _result
-from . import _roots as _passes
+from . import _inputs, _miss_probabilities, _result, _roots
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -77,7 +76,7 @@ def studentized_range(
     >>> mpmath.nstr(studentized_range(4, 36, confidence=0.95), 30)
     '3.8087983812761299794347354636'
     """
-    problem = _miss_probabilities.studentized_range(_arguments.K.scalar(k), _inputs.exact_df(df))
+    problem = _miss_probabilities.studentized_range(_parameters.K.scalar(k), _inputs.exact_df(df))
     return _solve(problem, _inputs.exact_alpha(confidence, alpha), digits)[0]
 
 
@@ -121,9 +120,9 @@ def equicoordinate(
     >>> mpmath.nstr(equicoordinate(1, rho=0, sides=2, alpha=0.05, digits=40), 40)
     '1.959963984540054235524594430520551527956'
     """
-    dim, exact_df = _arguments.DIM.scalar(dim), _inputs.exact_df(df)
+    dim, exact_df = _parameters.DIM.scalar(dim), _inputs.exact_df(df)
     shares = {_inputs.exact_number(_inputs.NONNEGATIVE_RHO, rho): dim}
-    problem = _miss_probabilities.maximum(shares, exact_df, _arguments.SIDES.scalar(sides))
+    problem = _miss_probabilities.maximum(shares, exact_df, _parameters.SIDES.scalar(sides))
     return _solve(problem, _inputs.exact_alpha(confidence, alpha), digits)[0]
 
 
@@ -168,10 +167,10 @@ def dunnett(
     >>> mpmath.nstr(dunnett([5, 3, 7, 9, 12], sides=2, alpha=0.05, digits=20), 20)
     '2.5492098306232992406'
     """
-    groups = _arguments.SIZES.check(sizes)
-    df = _arguments.pooled_df(groups) if df is None else df
+    groups = _parameters.SIZES.check(sizes)
+    df = _parameters.pooled_df(groups) if df is None else df
     others = groups.tolist()
-    control_size = others.pop(_arguments.check_control(control, len(groups)))
+    control_size = others.pop(_parameters.check_control(control, len(groups)))
     if max(others) > _inputs.MAX_DUNNETT_RATIO * control_size:
         raise LimitError(
             f"sizes are limited to {_inputs.MAX_DUNNETT_RATIO:,} times the control's "
@@ -180,7 +179,7 @@ def dunnett(
     counts = _inputs.count_sizes(others, _inputs.MAX_DUNNETT_SIZES)
     shares = {n / (n + exact(control_size)): count for n, count in counts.items()}
     problem = _miss_probabilities.maximum(
-        shares, _inputs.exact_df(df), _arguments.SIDES.scalar(sides)
+        shares, _inputs.exact_df(df), _parameters.SIDES.scalar(sides)
     )
     return _solve(problem, _inputs.exact_alpha(confidence, alpha), digits)[0]
 
@@ -249,7 +248,7 @@ def matejcik_nelson(
     >>> [mpmath.nstr(h, 9) for h in matejcik_nelson([13, 11, 9, 7], alpha=0.05, digits=9)]
     ['3.46753473', '3.49279091', '3.53335245', '3.60801959']
     """
-    systems = _arguments.SAMPLE_SIZES.check(sizes).tolist()
+    systems = _parameters.SAMPLE_SIZES.check(sizes).tolist()
     counts = _inputs.count_sizes(systems, _inputs.MAX_MATEJCIK_NELSON_SIZES)
     miss = _inputs.exact_alpha(confidence, alpha)
     _inputs.require_better_than_chance(miss, Fraction(2) ** (1 - len(systems)), "2^(1-k)")
@@ -294,7 +293,7 @@ def dudewicz_dalal(
 def _selection_arguments(
     k: int, n0: float, confidence: _Level, alpha: _Level
 ) -> tuple[int, Fraction | float, Fraction]:
-    k, df = _arguments.K.scalar(k), _inputs.exact_df(_arguments.N0.scalar(n0)) - 1
+    k, df = _parameters.K.scalar(k), _inputs.exact_df(_parameters.N0.scalar(n0)) - 1
     miss = _inputs.exact_alpha(confidence, alpha)
     _inputs.require_better_than_chance(miss, Fraction(1, k), "1/k")
     return k, df, miss
@@ -302,5 +301,5 @@ def _selection_arguments(
 
 def _solve(problem: _miss_probabilities.Problem, alpha: Fraction, digits: int) -> list[mpmath.mpf]:
     digits = _inputs.DIGITS.scalar(digits)
-    roots = _passes.solve(problem, alpha, digits)
+    roots = _roots.solve(problem, alpha, digits)
     return [_result.to_mpf(root, digits + 3) for root in roots]

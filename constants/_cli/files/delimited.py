@@ -48,10 +48,10 @@ def read_delimited(
         separator, data = separator or declared[1].decode(), data[declared.end() :] or b"\n"
     if b"`" in data or b"---" in data[:_SAMPLE_BYTES] or b"===" in data[:_SAMPLE_BYTES]:
         data = _DECORATION.sub(b"", data)
-    data, head = _set_aside(data, ignored, separator)
+    data, head = _mask_rows(data, ignored, separator)
     if _has_rows_in_quotes(head, separator):
         data = _QUOTED_ROW.sub(lambda row: row[1].replace(b'""', b'"'), data)
-        data, head = _set_aside(data, ignored, separator)
+        data, head = _mask_rows(data, ignored, separator)
         if notes is not None:
             notes.append("Each row is in quotes as a whole, and is read without them.")
     separator = separator or _find_separator(head.decode(errors="ignore"), decimal)
@@ -66,7 +66,7 @@ def read_delimited(
     return _split(data, is_end, separator) or Grid.of_rows(_records(data, separator), separator)
 
 
-def _set_aside(data: bytes, ignored: Collection[int], separator: str | None) -> tuple[bytes, bytes]:
+def _mask_rows(data: bytes, ignored: Collection[int], separator: str | None) -> tuple[bytes, bytes]:
     """Return the text without quotes in the ignored rows, and its start without those rows.
 
     An ignored row is one line, unless it has a cell of several lines that is properly quoted.

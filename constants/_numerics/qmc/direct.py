@@ -31,7 +31,7 @@ _PILOT_POINTS, _FIRST_POINTS = 32, 256
 Method: TypeAlias = Callable[[Floats, bool], Estimator]
 
 
-class _Round(NamedTuple):
+class _Step(NamedTuple):
     """A Newton step in y = asinh c, with its error from sampling and from curvature."""
 
     y: float
@@ -105,18 +105,18 @@ class DirectSampler(Sampler):
 
         return increasing_root(residual, high, (low, high), (high - low) / 4).value
 
-    def _newton(self, method: Method, level: Level, y: float, span: float, points: int) -> _Round:
+    def _newton(self, method: Method, level: Level, y: float, span: float, points: int) -> _Step:
         """Solve for the level on the chord of log P between y - span and y + span."""
         upper = level.alpha <= level.confidence
         means = self._replicate(method(np.sinh([y - span, y + span]), upper), points)
         left, right = means.mean(axis=1)
         if not (left > right > 0 if upper else right > left > 0):
-            return _Round(y, math.inf, math.inf)
+            return _Step(y, math.inf, math.inf)
         slope = math.log(right / left) / (2 * span)
         step = math.log(min(level) / left) / slope - span
         noise = max(_relative_error(row, points) for row in means) / abs(slope)
         # The second derivative of log P is at most about the square of the first, or the first.
-        return _Round(y + step, noise, (span + abs(step)) ** 2 * (1 + abs(slope)))
+        return _Step(y + step, noise, (span + abs(step)) ** 2 * (1 + abs(slope)))
 
     def _more_points(self, points: int, excess: float) -> int:
         """Return the power of two that should cut the error by this factor, if the work allows."""

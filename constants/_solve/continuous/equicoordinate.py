@@ -41,7 +41,7 @@ MAX_DISTINCT = 1000
 # From this many distinct loadings, a series costs less than the rows that it replaces.
 _MANY = 10
 # What each approximation may miss log P by, for each unit of that log: ten times its noise.
-_MISS = 5e-14
+_ERROR = 5e-14
 # The tail is fitted between two of these at a time. Usual constants lie between 2 and 4. Past the
 # last, P(W > w) nears underflow, and its log has no digits to fit.
 _EDGES = np.arange(-34.0, 35, 2)
@@ -145,7 +145,7 @@ class ProductCorrelation(Studentized):
 class ManyLoadings(ProductCorrelation):
     """Many distinct loadings, at the cost of about a dozen. Only the upper tail is approximated."""
 
-    approximation = 3 * _MISS
+    approximation = 3 * _ERROR
 
     def quantile(
         self, level: Level, guess: float | None = None, tolerance: float = TOLERANCE
@@ -178,13 +178,13 @@ def _fit_log_tail(
     probes, count, true = np.array([low + (high - low) / 7, high]), 8, None
     while (few := _condensed(factors, count)) != factors:
         true = _log_tails(factors, sides, probes) if true is None else true
-        if (np.abs(_log_tails(few, sides, probes) - true) <= _MISS * np.maximum(-true, 1)).all():
+        if (np.abs(_log_tails(few, sides, probes) - true) <= _ERROR * np.maximum(-true, 1)).all():
             break
         count = count * 3 // 2
 
     def sample(w: Floats) -> tuple[Floats, Floats]:
         logs = np.column_stack([_log_tails(few, sides, panel) for panel in w.T])
-        return logs, _MISS * np.maximum(-logs[-1], 1)
+        return logs, _ERROR * np.maximum(-logs[-1], 1)
 
     return chebyshev.fit(sample, (low, high), _TERMS, ends=True)
 

@@ -31,7 +31,7 @@ class Repeats:
     def __init__(self, store: ObservationStore, independent: bool) -> None:
         self._store, self._independent = store, independent
         self._sizes = [len(kept) for kept in store.kept]
-        self._systems: dict[int, _Watch] = {}
+        self._systems: dict[int, _SystemEvidence] = {}
         self._in_step: float | None = 0.0  # the evidence of all systems, until one differs
 
     def seen_in(self, i: int, start: int, values: Sequence[float]) -> bool:
@@ -41,7 +41,7 @@ class Repeats:
         if i not in self._systems:
             if len(self._systems) == _SYSTEMS:
                 return False
-            self._systems[i] = _Watch(self._store.kept[i][: min(self._sizes[i], _WATCHED)])
+            self._systems[i] = _SystemEvidence(self._store.kept[i][: min(self._sizes[i], _WATCHED)])
         watch = self._systems[i]
         for value in values[: _WATCHED - watch.seen]:
             evidence = watch.weigh(value)
@@ -63,7 +63,7 @@ class Repeats:
         return bool(np.abs(old - new).max() < 1e-9)
 
 
-class _Watch:
+class _SystemEvidence:
     """The evidence against one system."""
 
     def __init__(self, old: Sequence[float]) -> None:

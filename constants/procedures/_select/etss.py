@@ -25,8 +25,8 @@ from .._runtime.store import Observations
 from .._student import t_point
 from .rinott import (
     comparisons_with_best,
+    distances_reached,
     distances_to_best,
-    precision,
     rinott_constant,
     total_sizes,
 )
@@ -302,6 +302,6 @@ class _Heuristic:
         chosen = run.select(
             name, self.level, self.h, sequential=sequential, among=among, caveat=_CAVEAT
         )
-        reached = precision(run, self.h, self.sds, self.distances)
+        reached = distances_reached(run, self.h, self.sds, self.distances)
         mcb = comparisons_with_best(chosen, run, np.maximum.outer(reached, reached))
         return replace(chosen, mcb=mcb, mcc=distances_to_best(mcb, run))

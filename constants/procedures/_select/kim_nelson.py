@@ -121,7 +121,7 @@ class _Elimination:
         self._totals = totals
         rounding = _ROUNDING * (np.abs(totals).max() + r)
         due = np.flatnonzero(self._floors <= (r + rounding - totals) * self._unit)
-        if len(due) and (out := self._look_at(due, r, rounding)).any():
+        if len(due) and (out := self._screen_due(due, r, rounding)).any():
             run.eliminate(out)
             self._floors, self._totals = self._floors[~out], totals[~out]
         if len(run.alive) == 1:
@@ -131,12 +131,12 @@ class _Elimination:
         # Survivors that are tied go on until r passes the reach of every pair.
         return int(self._totals.min() < self._totals.max() or r <= self._longest_reach)
 
-    def _look_at(self, due: Integers, r: int, rounding: float) -> Flags:
+    def _screen_due(self, due: Integers, r: int, rounding: float) -> Flags:
         """Say which of those alive are out, and set the floors of the others that were due."""
         totals, everyone = self._totals, np.arange(len(self._totals))
         out = np.zeros(len(totals), dtype=bool)
         if len(totals) > 4 * LEADERS:
-            out[due] = self._trail(due, np.argpartition(totals, -LEADERS)[-LEADERS:], r)
+            out[due] = self._screen_pairs(due, np.argpartition(totals, -LEADERS)[-LEADERS:], r)
             due = due[~out[due]]
             if not len(due):
                 return out
@@ -160,10 +160,10 @@ class _Elimination:
             doubt = slack + rounding * self._unit
             out[part] = (margins < -doubt) & (totals[rivals[nearest]] > totals[part])
             if len(unsure := part[~out[part] & (margins <= doubt)]):
-                out[unsure] = self._trail(unsure, rivals, r)
+                out[unsure] = self._screen_pairs(unsure, rivals, r)
         return out
 
-    def _trail(self, systems: Integers, rivals: Integers, r: int) -> Flags:
+    def _screen_pairs(self, systems: Integers, rivals: Integers, r: int) -> Flags:
         """Apply the rule itself to these pairs of survivors."""
         totals, alive = self._totals, self._run.alive
         others, found = self._rows[alive[rivals]], []

@@ -248,7 +248,7 @@ def second_stage(run: Run, h: float, sds: Floats, delta: float) -> Rounds:
 
 def with_intervals(chosen: Selection, run: Run, sds: Floats, delta: float) -> Selection:
     """Add the intervals with whisker delta, or with the longer one that a capped run reached."""
-    whisker = float(precision(run, chosen.critical, sds, delta).max())
+    whisker = float(distances_reached(run, chosen.critical, sds, delta).max())
     mcb = comparisons_with_best(chosen, run, whisker)
     return replace(chosen, mcb=mcb, mcc=distances_to_best(mcb, run, whisker))
 
@@ -259,7 +259,7 @@ def total_sizes(h: float, sds: Floats, distances: float | Floats) -> Integers:
     return sizes
 
 
-def precision(run: Run, h: float, sds: Floats, distances: float | Floats) -> Floats:
+def distances_reached(run: Run, h: float, sds: Floats, distances: float | Floats) -> Floats:
     """Return the distances aimed at, or the longer ones reached where sampling stopped early."""
     short = run.sizes < total_sizes(h, sds, distances)
     return np.where(short, h * sds / np.sqrt(run.sizes), distances)

@@ -169,9 +169,9 @@ def screen(
     df = groups.sizes - 1 if np.ptp(groups.sizes) else groups.sizes[0] - 1
     t = (bonferroni if paired else slepian)(groups.k - 1, df, sides=1, **keyword(level))
     if paired:
-        out = _behind_in_blocks(sign * groups.means, np.array(columns), float(t))
+        out = _screened_out_in_blocks(sign * groups.means, np.array(columns), float(t))
     else:
-        out = _behind(sign * groups.means, t * groups.sds / np.sqrt(groups.sizes))
+        out = _screened_out(sign * groups.means, t * groups.sds / np.sqrt(groups.sizes))
     caveat = diagnostics.two_values(columns) if columns else None
     if not groups.sds.any():
         caveat = caveat or "no group's observations vary"
@@ -249,7 +249,7 @@ def nsgs(
     def rule() -> Rule:
         yield from run.begin(n0)
         sds = run.sds()
-        run.eliminate(_behind(run.scores(), t * sds / math.sqrt(n0), minus=delta))
+        run.eliminate(_screened_out(run.scores(), t * sds / math.sqrt(n0), minus=delta))
         if len(run.alive) > 1:
             yield from second_stage(run, h, sds, delta)
         return run.select("NSGS", level, h)
@@ -347,7 +347,7 @@ def good_selection(
         for done in range(planned + 1):
             alive = run.alive
             now, last = sds[alive] ** 2 / run.sizes[alive], sds[alive] ** 2 / most[alive]
-            run.eliminate(_over_the_line(run.scores(alive), width, now, last))
+            run.eliminate(_good_selection_losers(run.scores(alive), width, now, last))
             if done == planned or len(run.alive) == 1 or run.capped or not steps[run.alive].any():
                 break
             yield from run.take(steps[run.alive].astype(np.int64))
@@ -358,7 +358,7 @@ def good_selection(
     return Plan(run, rule())
 
 
-def _behind(scores: Floats, widths: Floats, minus: float = 0) -> Flags:
+def _screened_out(scores: Floats, widths: Floats, minus: float = 0) -> Flags:
     """Say who trails another by more than the hypotenuse of their widths, `minus` so much."""
     squares = widths**2
 
@@ -369,7 +369,7 @@ def _behind(scores: Floats, widths: Floats, minus: float = 0) -> Flags:
     return beaten(scores, allowance, np.maximum(np.hypot(widths, widths.min()) - minus, 0))
 
 
-def _behind_in_blocks(scores: Floats, rows: Floats, t: float) -> Flags:
+def _screened_out_in_blocks(scores: Floats, rows: Floats, t: float) -> Flags:
     """Say who trails another by more than t standard errors of their differences."""
     n, rows = rows.shape[1], rows - rows[:, :1]
     rows -= rows.mean(axis=1, keepdims=True)
@@ -381,7 +381,7 @@ def _behind_in_blocks(scores: Floats, rows: Floats, t: float) -> Flags:
     return beaten(scores, allowance, 0)
 
 
-def _over_the_line(scores: Floats, width: float, now: Floats, last: Floats) -> Flags:
+def _good_selection_losers(scores: Floats, width: float, now: Floats, last: Floats) -> Flags:
     """Apply the Good Selection rule, given the variances of the means now and at their last."""
     last = np.maximum(last, np.finfo(float).tiny)  # so two constant systems have no allowance
 

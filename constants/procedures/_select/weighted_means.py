@@ -163,7 +163,7 @@ def _rule(
     yield from run.take(np.maximum(total_sizes(h, sds, delta) - n0, 1))
     scores = run.scores()
     if not run.capped:
-        scores = scores + _tilt(run.sizes, n0, h * sds / delta) * (first - scores)
+        scores = scores + _first_stage_pull(run.sizes, n0, h * sds / delta) * (first - scores)
     chosen = run.ranking(scores)[:m]
     return replace(
         run.select(name, level, h, among=chosen[:1]),
@@ -173,7 +173,7 @@ def _rule(
     )
 
 
-def _tilt(sizes: Integers, n0: int, roots: Floats) -> Floats:
+def _first_stage_pull(sizes: Integers, n0: int, roots: Floats) -> Floats:
     """Return how far a weighted mean lies from the plain one towards the first stage's.
 
     That is (W - n0/N) / (1 - n0/N). `roots` are h S / delta; where one is 0, no weight would serve.
