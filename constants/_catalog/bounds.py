@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._core.parameters import DF_OR_INFINITY, SIDES, M
-from .._core.types import ClosedForm, Numbers
+from .._core.types import Numbers
 from .._kinds.constant import Topic
 from .._kinds.formula import Formula
 
@@ -14,18 +14,18 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-def closed_form(name: str) -> ClosedForm:
-    """Return a formula and its inverse. They need SciPy, so they are imported on first use."""
-    from .._solve.continuous.bounds import CLOSED_FORMS
+def closed_forms() -> Any:
+    """Return the module of the formulas. It needs SciPy, so it is imported on first use."""
+    from .._solve.continuous import bounds
 
-    return CLOSED_FORMS[name]
+    return bounds
 
 
 BONFERRONI = Formula(
     "bonferroni",
     [M, DF_OR_INFINITY, SIDES],
     "-m 3 --sides 1 --alpha 0.05",
-    lambda: closed_form("bonferroni"),
+    lambda: closed_forms().BONFERRONI,
     listed=(Topic.OTHER, "Bonferroni's bound, for any dependence"),
 )
 
@@ -120,7 +120,7 @@ SLEPIAN = Formula(
     "slepian",
     [M, DF_OR_INFINITY, SIDES],
     "-m 3 --sides 1 --alpha 0.05",
-    lambda: closed_form("slepian"),
+    lambda: closed_forms().SLEPIAN,
     listed=(Topic.OTHER, "Slepian's bound, or Sidak's for two sides"),
 )
 
@@ -219,7 +219,7 @@ CHEBYSHEV = Formula(
     "chebyshev",
     [M],
     "-m 3 --alpha 0.05",
-    lambda: closed_form("chebyshev"),
+    lambda: closed_forms().CHEBYSHEV,
     listed=(Topic.OTHER, "Chebyshev's bound, for any distribution"),
 )
 

@@ -17,7 +17,7 @@ from .._kinds.constant import Explanation, Method, Topic
 from .._kinds.families import Member
 from .._kinds.formula import Formula
 from .._kinds.quantile import Quantile
-from .bounds import closed_form
+from .bounds import closed_forms
 from .correlations import EQUICORRELATED
 from .select_m import SELECTED, SelectsMQuantile, check_selected, select_m_family
 
@@ -298,7 +298,7 @@ KIM_NELSON = _KimNelsonFormula(
     "kim_nelson",
     [K, N0],
     "-k 10 --n0 20 --confidence 0.95",
-    lambda: closed_form("kim_nelson"),
+    lambda: closed_forms().KIM_NELSON,
     listed=(Topic.SELECTION, "The fully sequential procedure"),
     selects=True,
 )

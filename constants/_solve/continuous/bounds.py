@@ -102,9 +102,7 @@ def _t_point(miss: Floats, hold: Floats, df: Floats, sides: Floats) -> Floats:
     return point
 
 
-CLOSED_FORMS = {
-    "bonferroni": ClosedForm(bonferroni, bonferroni_tail, usual_bonferroni),
-    "slepian": ClosedForm(slepian, slepian_tail, usual_slepian),
-    "chebyshev": ClosedForm(chebyshev, chebyshev_tail, usual_chebyshev),
-    "kim_nelson": ClosedForm(kim_nelson, kim_nelson_tail, usual_kim_nelson),
-}
+BONFERRONI = ClosedForm(bonferroni, bonferroni_tail, usual_bonferroni)
+SLEPIAN = ClosedForm(slepian, slepian_tail, usual_slepian)
+CHEBYSHEV = ClosedForm(chebyshev, chebyshev_tail, usual_chebyshev)
+KIM_NELSON = ClosedForm(kim_nelson, kim_nelson_tail, usual_kim_nelson)
