@@ -193,6 +193,8 @@ def as_floats(values: Any) -> Floats | None:
     try:
         # NumPy would read a null in an Arrow dictionary as some other value.
         arrow = None if isinstance(values, np.ndarray | list) else as_arrow(values, decoded=True)
+        if hasattr(values, "to_arrow") and "Int128" in str(getattr(values, "dtype", "")):
+            values = values.to_list()  # polars cannot hand so wide a type to NumPy
         array = np.asarray(values) if arrow is None else arrow.to_numpy(zero_copy_only=False)
         if array.dtype == object:
             array = np.array([_as_float(x) for x in array.flat]).reshape(array.shape)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import reprlib
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from .._core.errors import ConstantsError, DomainError
 from .._core.parameters import choice
 from .._core.progress import counted, progress_line
 from .._core.warn import collected_warnings, warn
+from ._arguments import plain_label
 from ._data.frames import Columns
 from ._data.means import Means
 from ._data.strata import Strata, means_by_stratum
@@ -62,21 +64,20 @@ def for_each(
     n: a - b   -3.5000  -8.3105  1.3105  0.0887
     s: a - b   -1.0000  -7.8031  5.8031  0.5918
     """
-    declaration = _checked(procedure, options)
+    declaration, by = _checked(procedure, options), _names(by)
     if isinstance(samples, Means):
         titles, subsets = means_by_stratum(samples, by)
         return compare_each(declaration, titles, subsets, options)
 
-    columns = {name: options.pop(name, None) for name in ("group", "value", "block", "controls")}
+    columns = {
+        name: _names(options.pop(name, None)) for name in ("group", "value", "block", "controls")
+    }
     omit = choice("nan_policy", options.get("nan_policy", "raise"), ("raise", "omit")) == "omit"
     if "nan_policy" not in declaration.parameters:
         options.pop("nan_policy", None)
     strata = Strata(samples, by, declaration.takes, omit, **columns)
-    if declaration.uses_order and strata.differ_in_order():
-        warn(
-            "the groups come in different orders in different families, and this procedure goes by "
-            "their order. Sort the rows, or make the column of groups a categorical"
-        )
+    if declaration.uses_order:
+        _warn_of_orders(strata.orders())
     bulk = list(_in_bulk(declaration, strata, options))
     is_left = np.ones(len(strata.keys), dtype=bool)
     for part in bulk:
@@ -98,15 +99,22 @@ def compare_each(
 ) -> Families:
     """Compare the `Means` or the `Summary` of each stratum."""
     keys = tuple(summaries)
+    if declaration.uses_order:
+        _warn_of_orders([each.labels for each in summaries.values()])
 
     def call(place: int) -> tuple[Any, dict[str, Any]]:
         data = summaries[keys[place]]
-        if declaration.takes is Takes.ESTIMATES:
-            estimates = data.estimates if isinstance(data, Means) else data.means
-            data = dict(zip(data.labels, estimates, strict=True))
+        if declaration.takes is Takes.ESTIMATES and not isinstance(data, Means):
+            data = dict(zip(data.labels, data.means, strict=True))
         return data, options
 
     return Families(titles, keys, *_one_by_one(declaration, keys, np.arange(len(keys)), call))
+
+
+def _names(columns: Any) -> Any:
+    """Return a pandas Index, an array or a range of columns as a list."""
+    is_many = isinstance(columns, range) or getattr(columns, "ndim", 0) == 1
+    return list(map(plain_label, columns)) if is_many else columns
 
 
 def _checked(procedure: Any, options: dict[str, Any]) -> Declaration:
@@ -127,6 +135,17 @@ def _checked(procedure: Any, options: dict[str, Any]) -> Declaration:
         raise CallError(f"{procedure.__name__}() {hint_for(parameters, 1, own) or error}") from None
     declaration.checked(options)
     return declaration
+
+
+def _warn_of_orders(orders: list[Labels]) -> None:
+    """Warn if two groups come in one order in some family, and in the other elsewhere."""
+    longest_first = sorted(orders, key=len, reverse=True)
+    rank = {label: i for i, label in enumerate(dict.fromkeys(chain(*longest_first)))}
+    if any(sorted(order, key=rank.__getitem__) != list(order) for order in orders):
+        warn(
+            "the groups come in different orders in different families, and this procedure goes by "
+            "their order. Sort the rows, or make the column of groups a categorical"
+        )
 
 
 def _in_bulk(declaration: Declaration, strata: Strata, options: dict[str, Any]) -> Iterator[Part]:
@@ -167,7 +186,7 @@ def _one_by_one(
         key, first = next(iter(errors.items()))
         if len(errors) == len(keys):
             raise type(first)(f"no family can be computed. In {key!r}, {first}")
-        warn(f"{_some([*errors])} could not be computed; see .failed. In {key!r}, {first}")
+        warn(f"{_some([*errors])} could not be computed. In {key!r}, {first}")
     return parts, {key: str(error) for key, error in errors.items()}
 
 

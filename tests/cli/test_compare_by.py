@@ -94,3 +94,11 @@ def test_a_failed_family_is_listed(compare, tmp_path):
     assert [each["family"] for each in record["families"]] == ["south"]
     assert record["failed"][0]["family"] == "north" and (tmp_path / "p.png").exists()
     assert "\nsouth: ctl " in compare(frame, words, "text")
+
+
+def test_a_file_of_means_whose_order_changes_warns(run, tmp_path):
+    (tmp_path / "y.csv").write_text("site,g,mean,sd,n\nn,a,1,1,4\nn,b,3,1,4\ns,b,3,1,4\ns,a,1,1,4")
+    assert (
+        "different orders"
+        in run("compare", "contrasts", tmp_path / "y.csv", "--by", "site", "--weights=a=-1,b=1")[2]
+    )

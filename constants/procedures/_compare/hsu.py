@@ -23,6 +23,7 @@ from .._arguments import (
     scale,
 )
 from .._data.frames import labelled_matrix
+from .._data.means import Means
 from .._data.samples import PerGroup, require_groups
 from .._declare import Takes, comparison
 from .._options import Numbers
@@ -40,7 +41,7 @@ if TYPE_CHECKING:
     uses_order=True,
 )
 def hsu(
-    estimates: PerGroup,
+    estimates: PerGroup | Means,
     whiskers: ArrayLike,
     *,
     best: Best,
@@ -59,8 +60,8 @@ def hsu(
 
     Parameters
     ----------
-    estimates : list, mapping or Series
-        A mapping or a Series brings its labels along.
+    estimates : list, mapping, Series or Means
+        All but a list bring their labels along.
     whiskers : number or k by k array
         The positive lengths w_ij, with row i for i as the best. The diagonal is ignored.
         A DataFrame is read by its labels.
@@ -92,7 +93,10 @@ def hsu(
     b   -1.0000  -3.0000  1.0000     yes
     c   -5.0000  -7.0000  0.0000      no
     """
-    sign = direction(best)
+    sign, context = direction(best), NO_CONTEXT
+    if isinstance(estimates, Means):
+        context = estimates._context
+        estimates = dict(zip(estimates.labels, estimates.estimates, strict=True))
     labels, values = labelled(location("estimates"), estimates, labels)
     k = len(labels)
     require_groups(k)
@@ -112,7 +116,7 @@ def hsu(
         subject="parameter",
         confidence=None,
         critical=None,
-        caveat="the level is the whiskers' own",
+        context=context.doubting("the level is the whiskers' own"),
     )
 
 

@@ -103,6 +103,8 @@ ADAPTERS = {
     **dict.fromkeys(
         ("PoissonGMLE", "PoissonOffsetGMLE", "PoissonZiGMLE"), Adapter("count", _LOG, _by_name)
     ),
+    "ConditionalLogit": Adapter("conditional", _fixed("logit"), _by_name),
+    "ConditionalPoisson": Adapter("conditional", _LOG, _by_name),
     "PHReg": Adapter("survival", _fixed("log hazard", falls=True), _log_hazard),
 }
 

@@ -85,6 +85,8 @@ def marginal_means(fit: Any, factor: str | list[str], *, df: float | None = None
     levels = [each.labels for each in named.values()]
     labels = levels[0] if len(levels) == 1 else tuple(product(*levels))
     rows = formula.average_rows(named, others)
+    if facts.kind == "conditional":  # conditioning removes the overall level
+        rows = rows - rows.mean(axis=0)
 
     is_classical = facts.kind == "least squares" and fit.cov_type == "nonrobust"
     basis = _Basis.of(fit.model.wexog if is_classical else facts.design[facts.counted])
@@ -184,7 +186,7 @@ def _nesting(named: dict[str, Factor], others: dict[str, Factor]) -> str:
     """Describe a factor each of whose levels lies within one level of a named factor, if any."""
     for (outer, group), (inner, member) in product(named.items(), others.items()):
         cells = np.unique(member.codes * len(group.labels) + group.codes)
-        if len(cells) == len(member.labels):
+        if len(cells) == len(member.labels) < len(member.codes):
             return (
                 f"{inner!r} is nested in {outer!r}, so their effects cannot be separated. Compare "
                 f"the averages of each {inner}, or fit mixedlm with groups={inner!r}"

@@ -5,6 +5,10 @@ from __future__ import annotations
 import math
 import re
 import reprlib
+import sys
+import traceback
+from collections import ChainMap
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +30,9 @@ _NAME = re.compile(
 )
 _DECLARED = re.compile(r"""C\((?:(\w+)|Q\(["'](.*?)["']\)|`(.*?)`)(?:,.*)?\)""")
 _LISTS_LEVELS = re.compile(r"\b(?:levels|categories)\s*=|,\s*\[[^\[\]]*\]\s*\)$")
+_QUOTED = re.compile(r"""Q\(["'].*["']\)|`[^`]*`""")
+_CONDITION = re.compile(r"[<>]|[=!]=|\.isin\(|\.between\(|\.astype\(bool\)")
+_SPLIT = re.compile(r"\b(?:mean|median|quantile|percentile)\(")
 
 
 class Variable(NamedTuple):
@@ -36,10 +43,27 @@ class Variable(NamedTuple):
     levels: list[Any] | None
 
     @property
-    def is_threshold(self) -> bool:
-        """Whether it is a condition such as I(x > 5), which only patsy takes for a factor."""
-        is_boolean = all(isinstance(x, bool | np.bool_) for x in self.levels or [None])
-        return is_boolean and not self.code.startswith("C(")
+    def is_condition(self) -> bool:
+        """Whether it is one such as I(x > 5), which only patsy takes for a factor."""
+        return (
+            bool(_CONDITION.search(self.code))
+            and not self.code.startswith("C(")
+            and not self.is_bare
+        )
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether it is a column as it stands, or declared a factor as it stands."""
+        return [_declared(self.code) or self.code] == self.columns or bool(
+            _QUOTED.fullmatch(self.code)
+        )
+
+    @property
+    def makes_bins(self) -> bool:
+        """Whether it sorts a column's values into levels, as C(age > 60) and a median split do."""
+        if self.is_condition:
+            return bool(_SPLIT.search(self.code))
+        return self.levels is not None and not self.is_bare
 
 
 class Formula:
@@ -94,22 +118,31 @@ class Formula:
         }
         grid |= {name: self._held_at(name, named) for name in self._columns if name not in grid}
         design = self._design(type(self.frame)(grid))
-        design = design.reshape(math.prod(shape[: len(named)]), -1, width)
-        # Values that the formula makes one level, as C(age > 60) does, count once.
-        rows: Floats = np.unique(design, axis=1).mean(axis=1)
-        return rows
+        design = design.reshape(-1, *shape[len(named) :], width)
+        for name in others:
+            if all(variable.makes_bins for variable in self._reading(name)):
+                design = np.unique(design, axis=1)  # each bin counts once, whatever it holds
+            design = design.mean(axis=1)
+        return design
 
     def _reading(self, column: str) -> list[Variable]:
         return [variable for variable in self._variables if column in variable.columns]
 
     def _is_factor(self, column: str) -> bool:
         """Say whether a column is averaged over its levels, rather than held at its mean."""
-        reading = self._reading(column)
-        if self.frame[column].dtype.kind not in "iuf":
+        reading, values = self._reading(column), self.frame[column]
+        if any(v.is_bare and v.levels is not None for v in reading) or values.dtype.kind == "b":
             return True
-        if any(_declared(variable.code) == column for variable in reading):
-            return True
-        return all(each.levels is not None and not each.is_threshold for each in reading)
+        is_numeric = values.dtype.kind in "iuf"
+        if all(v.makes_bins or v.is_condition for v in reading):
+            # At the mean of two values, a condition would pick one of them.
+            return not is_numeric or values.nunique() == 2 or all(v.makes_bins for v in reading)
+        if not is_numeric:
+            raise DomainError(
+                f"the formula makes numbers of the column {column!r}, which has no mean of its "
+                "own. Put those numbers in a column, and fit that"
+            )
+        return False
 
     def _named(self, name: Any) -> str:
         column = (_declared(name) or name) if isinstance(name, str) else None
@@ -158,7 +191,7 @@ class Formula:
 
                 built = build_design_matrices([self._spec], both, NA_action="raise")[0]
             else:
-                built = self._spec.get_model_matrix(both, na_action="raise")
+                built = _evaluated(self._spec, both)
         except Exception as error:  # the formula may run any code
             raise DomainError(f"the formula fails on new rows ({error}); {cure}") from error
         again, rows = np.split(np.asarray(built, dtype=float), [len(frame)])
@@ -183,10 +216,22 @@ class Formula:
 
 def columns_in(code: Any, frame: Any) -> list[str]:
     """Return the columns that a piece of a formula reads."""
-    if str(code) in frame.columns:
+    if str(code) in frame:
         return [str(code)]
     names = ("".join(found) for found in _NAME.findall(str(code)))
-    return [*dict.fromkeys(name for name in names if name in frame.columns)]
+    return [*dict.fromkeys(name for name in names if name in frame)]
+
+
+def _evaluated(spec: Any, frame: Any) -> Any:
+    """Return formulaic's rows. Unlike patsy, it does not remember the caller's own names."""
+    try:
+        return spec.get_model_matrix(frame, na_action="raise")
+    except Exception:
+        callers = [caller for caller, _ in traceback.walk_stack(sys._getframe())]
+        own = f"{__name__.partition('.')[0]}."
+        users = [c for c in callers if not c.f_globals.get("__name__", "").startswith(own)]
+        scopes = [scope for caller in users for scope in (caller.f_locals, caller.f_globals)]
+        return spec.get_model_matrix(frame, na_action="raise", context=dict(ChainMap(*scopes)))
 
 
 def _declared(code: str) -> str | None:
@@ -203,6 +248,8 @@ def _fitted_rows(model: Any) -> Any:
     import pandas
 
     given = model.data.frame
+    if isinstance(given, Mapping):  # it may hold other things, of other lengths
+        given = {name: given[name] for name in columns_in(model.formula, given)}
     frame = given.to_pandas() if hasattr(given, "to_pandas") else pandas.DataFrame(given)
     if len(frame) != len(model.exog):
         if frame.index.is_unique:

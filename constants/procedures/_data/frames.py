@@ -18,6 +18,13 @@ from .factors import Factor, crossed, factor_of, rows_by_level
 Columns: TypeAlias = "Hashable | list[Hashable]"
 
 
+_POLARS_NUMBERS = {
+    "Float32",
+    "Float64",
+    *(f"{u}Int{n}" for u in ("", "U") for n in (8, 16, 32, 64)),
+}
+
+
 class RawGroups(NamedTuple):
     """Groups whose observations are yet to be checked, and for each the codes of its blocks."""
 
@@ -256,7 +263,7 @@ def _is_plain_number(kind: Any) -> bool:
     """Say whether a type of pandas or polars converts to NumPy's floats with its gaps as NaN."""
     if isinstance(kind, np.dtype):
         return kind.kind in "biuf"
-    return hasattr(kind, "is_float") and bool(kind.is_float() or kind.is_integer())
+    return str(kind) in _POLARS_NUMBERS
 
 
 def _joined(names: Columns) -> str:

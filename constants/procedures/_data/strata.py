@@ -100,11 +100,9 @@ class Strata:
             return dict(zip(groups.labels, groups.origin + groups.means, strict=True)), {}
         return data, layout
 
-    def differ_in_order(self) -> bool:
-        """Say whether two groups come in one order in some stratum, and in the other elsewhere."""
-        orders = sorted(self._cells[2], key=len, reverse=True)
-        rank = {code: i for i, code in enumerate(dict.fromkeys(x for o in orders for x in o))}
-        return any(sorted(order, key=rank.__getitem__) != list(order) for order in orders)
+    def orders(self) -> list[Labels]:
+        """Return the orders in which the strata have their groups."""
+        return list(self._cells[2])
 
     def stacked(self) -> Iterator[tuple[GroupStatistics, Integers]]:
         """Yield the statistics of all families that have the same groups, and their numbers.

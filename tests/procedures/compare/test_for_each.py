@@ -190,7 +190,7 @@ def test_ratios_within_strata():
 
 def test_ratios_and_letters_of_many_families(rng):
     frame = pd.DataFrame(rng.normal(size=(9, 30))).assign(g=[*"abc"] * 3)
-    logs = P.for_each(P.tukey_kramer, frame, group="g", value=[*range(30)])
+    logs = P.for_each(P.tukey_kramer, frame, group="g", value=frame.columns[:30])
     ratios, alone = (
         logs._described(logarithmic("")).ratios(),
         P.tukey_kramer(frame, group="g", value=7),

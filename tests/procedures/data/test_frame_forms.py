@@ -153,3 +153,9 @@ def test_letters_name_a_pair_that_was_not_tested():
         result = P.games_howell({"A": [0] * 4, "B": [10] * 4, "C": [19, 20, 21, 22]})
     with pytest.warns(ConstantsWarning, match="A - B could not be tested"):
         result.letters()
+
+
+def test_integers_too_wide_for_numpy():
+    frame = pl.DataFrame({"g": [*"aabb"], "y": pl.Series([1, 2, 4, 7], dtype=pl.Int128)})
+    assert means(frame, group="g") == {"a": 1.5, "b": 5.5}
+    assert P.for_each(P.pooled_t, frame, group="g", value=["y"])["y"].estimate == [-4]

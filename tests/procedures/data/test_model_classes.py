@@ -101,7 +101,7 @@ def fitted(name, frame, module, response, options):
 
 
 def test_every_adapter_is_tested():
-    assert set(READ) == set(ADAPTERS)
+    assert {*READ, "ConditionalLogit", "ConditionalPoisson"} == set(ADAPTERS)
 
 
 @pytest.mark.parametrize("name", READ)
@@ -122,10 +122,20 @@ def test_a_class_without_an_adapter_is_refused_by_name(name):
         P.marginal_means(fitted(name, drawn(0), *REFUSED[name]), "g")
 
 
-@pytest.mark.parametrize("model", [formula.conditional_logit, formula.conditional_poisson])
-def test_a_conditional_model_is_refused_by_name(model):
-    with pytest.raises(DomainError, match="cannot read a Conditional"):
-        P.marginal_means(model("passed ~ 0 + g:x", drawn(0), groups="id").fit(), "g")
+def test_a_conditional_model_equals_one_with_a_level_for_each_group():
+    frame = drawn(0)
+    conditional = formula.conditional_poisson("count ~ 0 + g + x", frame, groups="id").fit()
+    full = formula.poisson("count ~ g + x + C(id)", frame).fit(maxiter=200)
+    found, expected = (P.tukey_kramer(P.marginal_means(fit, "g")) for fit in (conditional, full))
+    assert found.to_frame().values == pytest.approx(expected.to_frame().values, abs=2e-3)
+    fit = formula.conditional_logit("passed ~ 0 + g", frame, groups="id").fit()
+    found = P.tukey_kramer(P.marginal_means(fit, "g"))["a", "b"]
+    # The same model with the first level's column left out has a regular covariance.
+    columns = pd.get_dummies(frame["g"], dtype=float)[["b", "c"]]
+    own = type(fit.model)(frame["passed"], columns, groups=frame["id"]).fit()
+    assert [-found.estimate, found.stderr] == pytest.approx(
+        [own.params["b"], own.bse["b"]], rel=2e-3
+    )
 
 
 def test_a_subclass_is_read_only_if_it_predicts_as_its_base_does():

@@ -186,6 +186,7 @@ def test_a_link_that_falls_is_named_wherever_direction_matters():
         lambda: P.dunnett(means, control="a", alternative="greater", step="down"),
         lambda: P.contrasts(means, "consecutive", alternative="less"),
         lambda: P.williams(means, control="a"),
+        lambda: P.hsu(means, 0.01, best="max"),
     ):
         with pytest.warns(ConstantsWarning, match="inverse link falls as y rises"):
             directed()
@@ -297,3 +298,49 @@ def test_a_covariate_with_two_values_is_held_at_its_mean():
         assert pairs(formula.ols("y ~ g*male", frame).fit()).estimate == pytest.approx([-3])
     assert pairs(formula.ols("y ~ g*C(male)", frame).fit()).estimate == pytest.approx([-5])
     assert pairs(formula.ols("y ~ g + male", frame).fit()).estimate == pytest.approx([-3])
+
+
+@pytest.mark.parametrize("term", ["I(male == 1)", "I(male > 0)", "male.astype(bool)"])
+def test_a_condition_on_two_values_is_averaged_over_both(term):
+    frame = pd.DataFrame(
+        {"g": [*"aaaabbbb"], "male": [0, 0, 1, 1] * 2, "y": [1, 2, 1, 2, 1, 2, 11, 12]}
+    )
+    assert pairs(formula.ols(f"y ~ g*{term}", frame).fit()).estimate == pytest.approx([-5])
+
+
+def test_a_condition_on_a_factor_weighs_its_levels_equally():
+    y = [1, 2, 1, 2, 1, 2, 13, 14, 1, 2, 1, 2]
+    frame = pd.DataFrame({"g": [*"aaaaaabbbbbb"], "h": [*"xxyyzz"] * 2, "y": y})
+    assert pairs(formula.ols("y ~ g*I(h == 'x')", frame).fit()).estimate == pytest.approx([-4])
+
+
+def test_a_median_split_is_a_factor(rng):
+    frame = pd.DataFrame(
+        {"g": [*"abc"] * 20, "x": rng.exponential(size=60), "y": rng.normal(size=60)}
+    )
+    frame["high"] = frame["x"] > frame["x"].median()
+    split, column = (
+        pairs(formula.ols(f"y ~ g*{x}", frame).fit()) for x in ("I(x > x.median())", "high")
+    )
+    assert split.low == pytest.approx(column.low)
+
+
+def test_text_that_the_formula_makes_numbers_of_is_refused():
+    frame = pd.DataFrame({"g": [*"aaaabbbb"], "s": [*"1119"] * 2, "y": [1, 2, 3, 2, 1, 2, 3, 18]})
+    with pytest.raises(DomainError, match="makes numbers of the column 's'"):
+        pairs(formula.ols("y ~ g*s.astype(float)", frame).fit())
+
+
+def test_the_callers_own_names_in_a_formula(rng):
+    order, square = [*"cab"], np.square  # noqa: F841  # the formula reads it
+    frame = pd.DataFrame({"g": TWELVE, "x": rng.normal(size=12), "y": rng.normal(size=12)})
+    own = pairs(formula.ols("y ~ C(g, levels=order) + square(x)", frame).fit())
+    plain = pairs(formula.ols("y ~ g + I(x**2)", frame).fit())
+    assert own.labels[0] == tuple(order[:2]) and own["a", "b"].low == pytest.approx(
+        plain["a", "b"].low
+    )
+
+
+def test_a_mapping_may_hold_more_than_the_formula_reads(engine):
+    columns = {"g": [*"aabb"], "y": [1, 2, 4, 7]} | ({"other": [1]} if engine == "patsy" else {})
+    assert pairs(formula.ols("y ~ g", columns).fit()).estimate == pytest.approx([-4])
