@@ -3,12 +3,24 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from .._core.errors import DomainError
 from .._core.parameters import choice
 from .menu import Menu
+
+if TYPE_CHECKING:
+    from .._kinds.quantile import Quantile
+
+_OUTPUT = click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to write in.",
+)
 
 
 @click.group("export", cls=Menu)
@@ -23,7 +35,7 @@ def command() -> None:
 
 @command.command("c", short_help="Write C99 that needs only libm.")
 @click.argument("names", nargs=-1)
-@click.option("-o", "--output", required=True, type=click.Path(file_okay=False, path_type=Path))
+@_OUTPUT
 def _c(names: tuple[str, ...], output: Path) -> None:
     """Write the named constants, or all that have a table, as C99 that needs only libm.
 
@@ -34,11 +46,37 @@ def _c(names: tuple[str, ...], output: Path) -> None:
     Example:
       constants export c rinott studentized-range -o generated
     """
-    from .._builder.work import write_atomically
-    from .._export.functions import served, tables_of
+    from .._export.functions import served
     from .._export.source import c_files
 
-    constants = served()
+    _write(c_files(_with_tables(names, served())), output)
+
+
+@command.command("js", short_help="Write an npm package, for Node and browsers.")
+@click.argument("names", nargs=-1)
+@_OUTPUT
+def _js(names: tuple[str, ...], output: Path) -> None:
+    """Write the named constants, or all that have a table, as an npm package with no dependencies.
+
+    Each gets an ES module with TypeScript types, and dunnett is for groups of equal size. Your own
+    tables, in the folders of CRITICAL_CONSTANTS_TABLES, go in too and are tried first.
+
+    \b
+    Example:
+      constants export js dunnett studentized-range -o critical-constants-js
+    """
+    from .._export.functions import served
+    from .._export.javascript import npm_files, refuse_to_overwrite
+
+    files = npm_files(_with_tables(names, served(equal_sizes=True)))
+    refuse_to_overwrite(output, list(files))
+    _write(files, output)
+
+
+def _with_tables(names: tuple[str, ...], constants: dict[str, Quantile]) -> list[Quantile]:
+    """Return the named constants, or else all that have a table."""
+    from .._export.functions import tables_of
+
     chosen = [choice("a name", name.replace("-", "_"), list(constants)) for name in names]
     tabled = [name for name in dict.fromkeys(chosen or constants) if tables_of(constants[name])]
     if lacking := [name for name in chosen if name not in tabled]:
@@ -48,8 +86,13 @@ def _c(names: tuple[str, ...], output: Path) -> None:
         )
     if not tabled:
         raise DomainError("no table is installed; reinstall critical-constants")
-    files = c_files([constants[name] for name in tabled])
-    output.mkdir(parents=True, exist_ok=True)
+    return [constants[name] for name in tabled]
+
+
+def _write(files: dict[str, str], folder: Path) -> None:
+    from .._builder.work import write_atomically
+
     for name, text in files.items():
-        write_atomically(output / name, text.encode("ascii"))
-        click.echo(output / name)
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(folder / name, text.encode())
+        click.echo(folder / name)

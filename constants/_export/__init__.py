@@ -1,1 +1,1 @@
-"""Internal: the tables for compiled code, as function pointers or as C source."""
+"""Internal: the tables for other languages, as function pointers, C source or an npm package."""

@@ -1,29 +1,39 @@
-"""The constants that compiled code can call, and the paths by which they reach their tables."""
+"""The constants that other languages can call, and the paths by which they reach their tables."""
 
 from __future__ import annotations
 
 import itertools
 import math
+import pkgutil
+import sys
 from collections.abc import Iterator
+from typing import TypeAlias
 
 from .._catalog.entries import CONSTANTS, SHIPPED_TABLES, TABLES
-from .._core.parameters import Parameter
+from .._core.errors import ConstantsError
+from .._core.parameters import Parameter, show
 from .._kinds.quantile import Quantile
 from .._kinds.table_paths import TablePath, table_path
 from .._lookup.cache import TABLE_CACHE
 from .._lookup.quantiles import QuantileTable
 
+Found: TypeAlias = list[tuple[TablePath, QuantileTable]]
 
-def served() -> dict[str, Quantile]:
-    """Return the constants that lead to a table, whether or not that table has been built."""
+
+def served(equal_sizes: bool = False) -> dict[str, Quantile]:
+    """Return the constants that lead to a table, whether or not that table has been built.
+
+    With `equal_sizes`, one that takes a list of sizes comes in its form for groups of one size.
+    """
+    forms = {name: (equal_sizes and each.equal_sizes) or each for name, each in CONSTANTS.items()}
     return {
         name: constant
-        for name, constant in CONSTANTS.items()
+        for name, constant in forms.items()
         if isinstance(constant, Quantile) and any(_paths(constant, SHIPPED_TABLES))
     }
 
 
-def tables_of(constant: Quantile) -> list[tuple[TablePath, QuantileTable]]:
+def tables_of(constant: Quantile) -> Found:
     """Return each table that serves a constant now, after its path, in the order to try them."""
     paths = _paths(constant, (*SHIPPED_TABLES, *TABLE_CACHE.user_files()))
     return [(path, table) for path in paths for table in path.tables()]
@@ -33,6 +43,39 @@ def argument_names(constant: Quantile, is_tail: bool) -> list[str]:
     """Return the arguments of a constant's compiled function, or of its tail's."""
     names = [parameter.name for parameter in constant.parameters]
     return ["x", *names] if is_tail else [*names, "alpha"]
+
+
+def coverage(path: TablePath, table: QuantileTable) -> list[tuple[float, float]]:
+    """Return the least and the greatest that a table covers of each argument, and then of alpha."""
+    ranges = [(least, most) for least, most, _ in path.domains]
+    for (position, shift), axis in zip(path.sources, table.axes, strict=True):
+        if position >= 0:
+            least, most = ranges[position]
+            ranges[position] = max(least, axis.low - shift), min(most, axis.high - shift)
+    return [*ranges, (table.alpha_min, 0.5)]
+
+
+def coverage_text(constant: Quantile, path: TablePath, table: QuantileTable) -> str:
+    """Say what a table covers, in the constant's own arguments."""
+    named = zip(argument_names(constant, False), coverage(path, table), strict=True)
+    return ", ".join(f"{name} {span_text(span)}" for name, span in named)
+
+
+def span_text(span: tuple[float, float]) -> str:
+    """Write a range, which may hold one value."""
+    text = " to ".join(dict.fromkeys(map(show, span)))
+    return text.replace(show(sys.float_info.max), "any finite")
+
+
+def packaged_text(path: str) -> str:
+    """Return a source file that comes with the package, and goes into an export."""
+    try:  # through the loader, so that it works inside a zip file
+        data = pkgutil.get_data(__name__.partition(".")[0], path) or b""
+    except OSError as error:
+        raise ConstantsError(
+            f"the kernel's source {path} is missing; reinstall critical-constants"
+        ) from error
+    return data.decode().replace("\r\n", "\n")
 
 
 def _paths(constant: Quantile, table_names: tuple[str, ...]) -> Iterator[TablePath]:

@@ -1,4 +1,4 @@
-"""A fit's coefficients as short text. c/exported.h describes the code, and reads it."""
+"""A fit's coefficients as short text. c/exported.h and js/series.js describe and read it."""
 
 from __future__ import annotations
 

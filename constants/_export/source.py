@@ -3,28 +3,20 @@
 from __future__ import annotations
 
 import math
-import pkgutil
 import re
-import sys
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeAlias
 
-from .._core.errors import ConstantsError
-from .._core.parameters import show
 from .._kinds.quantile import Quantile
-from .._kinds.table_paths import TablePath
 from .._lookup.fit import Fit
 from .._lookup.quantiles import QuantileTable
 from .._version import __version__
-from .functions import argument_names, tables_of
+from .functions import Found, argument_names, coverage_text, packaged_text, tables_of
 from .packing import pack
 
 _STEM = "critical_constants"
 _KERNEL = ("series.h", "kernel.h", "path.h", "strips.h", "shared.h", "exported.h")
 # C99 promises lines and strings of 4095 characters.
 _LINE = 4000
-
-_Found: TypeAlias = Sequence[tuple[TablePath, QuantileTable]]
 
 _NOTICE = f"""\
 /* Written by `constants export c`, from critical-constants {__version__} (BSD-3-Clause).
@@ -68,13 +60,7 @@ def c_files(constants: Sequence[Quantile]) -> dict[str, str]:
 
 
 def _kernel_text(file: str) -> str:
-    try:  # through the loader, so that it works inside a zip file
-        text = (pkgutil.get_data(__name__.partition(".")[0], f"_lookup/c/{file}") or b"").decode()
-    except OSError as error:
-        raise ConstantsError(
-            f"the kernel's source {file} is missing; reinstall critical-constants"
-        ) from error
-    return re.sub(r'#include ".*"\n+', "", text.replace("\r\n", "\n")).strip()
+    return re.sub(r'#include ".*"\n+', "", packaged_text(f"_lookup/c/{file}")).strip()
 
 
 def _prototype(constant: Quantile, is_tail: bool) -> str:
@@ -82,28 +68,14 @@ def _prototype(constant: Quantile, is_tail: bool) -> str:
     return f"double cc_{'tail_' * is_tail}{constant.name}({arguments})"
 
 
-def _declarations(constant: Quantile, found: _Found) -> str:
-    covered = "".join(f" *   {_coverage(constant, *each)}\n" for each in found)
+def _declarations(constant: Quantile, found: Found) -> str:
+    covered = "".join(f" *   {coverage_text(constant, *each)}\n" for each in found)
     prototypes = f"{_prototype(constant, False)};\n{_prototype(constant, True)};"
     return f"/* Covers\n{covered} */\n{prototypes}"
 
 
-def _coverage(constant: Quantile, path: TablePath, table: QuantileTable) -> str:
-    """Say what a table covers, in the constant's own arguments."""
-    ranges = [(least, most) for least, most, _ in path.domains]
-    for (position, shift), axis in zip(path.sources, table.axes, strict=True):
-        if position >= 0:
-            least, most = ranges[position]
-            ranges[position] = max(least, axis.low - shift), min(most, axis.high - shift)
-    ranges.append((table.alpha_min, 0.5))
-    spans = (" to ".join(dict.fromkeys(map(show, ends))) for ends in ranges)
-    named = zip(argument_names(constant, False), spans, strict=True)
-    text = ", ".join(f"{name} {span}" for name, span in named)
-    return text.replace(show(sys.float_info.max), "any finite")
-
-
 def _definitions(
-    constant: Quantile, found: _Found, symbols: dict[QuantileTable, str]
+    constant: Quantile, found: Found, symbols: dict[QuantileTable, str]
 ) -> Iterator[str]:
     choices, count = f"{constant.name}_choices", len(constant.parameters)
     rows = [(f"&{symbols[table]}", (count, *path[1:])) for path, table in found]

@@ -1,6 +1,7 @@
-"""`constants export c`: what it writes compiles cleanly, and agrees with Python."""
+"""`constants export`: the C compiles cleanly and agrees with Python, and no file is lost."""
 
 import ctypes
+import json
 import re
 import shutil
 import subprocess
@@ -113,3 +114,23 @@ def test_packing_keeps_any_numbers(runs):
     assert error <= max(2.0**-60 * np.abs(numbers).max(), 1e-300)
     rounded = np.rint(numbers % 1000 * 2**46) / 2**46
     assert np.array_equal(unpack(*pack(rounded), len(numbers)), rounded)
+
+
+def test_javascript_is_exported_with_no_other_program(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    for name in "dunnett", "max-modulus":  # an earlier export may be written over
+        assert run("export", "js", name, "-o", tmp_path)[0] == 0
+        assert list(json.loads((tmp_path / "package.json").read_text())["exports"]) == [f"./{name}"]
+    status, _, error = run("export", "js", "dalal", "-o", tmp_path / "new")
+    assert (status, "'dalal'" in error, (tmp_path / "new").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("package.json", '{"name": "mine"}'), ("package.json", "[]"), ("README.md", "Mine")],
+)
+def test_a_users_own_project_is_not_written_over(run, tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    status, _, error = run("export", "js", "hartley", "-o", tmp_path)
+    assert (status, f"{name} is not from an earlier export" in error) == (2, True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == [text]
