@@ -50,5 +50,10 @@ def at_scale(k=1000):
     )
 
 
+def report():
+    text = "\n\n".join("\n".join(part) for part in (observations(), at_scale()))
+    return f"{text} That is the whole process's peak, so read it from this script run alone."
+
+
 if __name__ == "__main__":
-    print("\n\n".join("\n".join(part) for part in (observations(), at_scale())))
+    print(report())

@@ -129,6 +129,9 @@ def power(runs=100):
             yield f"| {name} | {sum(caveat in (select(i).caveat or '') for i in range(runs))} |"
 
 
+def report(runs=5000):
+    return "\n\n".join("\n".join(part) for part in (false_caveats(runs), power()))
+
+
 if __name__ == "__main__":
-    runs = int(sys.argv[1]) if sys.argv[1:] else 5000
-    print("\n\n".join("\n".join(part) for part in (false_caveats(runs), power())))
+    print(report(*map(int, sys.argv[1:2])))

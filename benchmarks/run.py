@@ -9,6 +9,8 @@ import argparse
 import platform
 
 import against_release
+import best_score
+import caveats
 import cliffs
 import contrasts
 import correlated
@@ -19,6 +21,7 @@ import files
 import first_solves
 import group_sizes
 import in_place_of_scipy
+import javascript
 import lookups
 import native
 import numpy as np
@@ -71,9 +74,12 @@ def main():
         "group-sizes": group_sizes.report,
         "scipy": in_place_of_scipy.report,
         "native": native.report,
+        "javascript": javascript.report,
         "contrasts": contrasts.report,
         "familywise": familywise.report,
         "selection": selection.report,
+        "best-score": best_score.report,
+        "caveats": caveats.report,
         "files": files.report,
     }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
