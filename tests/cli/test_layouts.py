@@ -325,3 +325,33 @@ def test_a_dressed_file_gives_the_plain_answer_or_names_the_cause(read, samples,
     _, output, error = read(as_text(table, ","), command=command)
     messages = "".join(re.findall("(?:Warning|Error).*", error))
     assert gives(output, samples, command) or any(x in messages for x in causes), error
+
+
+@pytest.mark.parametrize(
+    "name", ["Std Dev of Mean", "sd_of_mean", "Standard deviation of the mean"]
+)
+def test_the_deviation_of_a_mean_is_its_standard_error(read, name):
+    output = read(f"strain,mean,{name},n\nwt,1.5,0.1,4\nko,1.9,0.2,4")[1]
+    assert float(output.split(",")[-1]) == pytest.approx(2 * stats.t.sf(0.4 / 0.05**0.5, 6))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("strain,Mean (g),SD (mg),N\nwt,1.5,100,4\nko,1.9,200,4", "may differ in their units"),
+        ("strain,Mean (mg),SD (%),N\nwt,1.5,10,4\nko,1.9,20,4", "may differ in their units"),
+        ("strain,mean_od,sd_weight,n\nwt,1.5,0.1,4\nko,1.9,0.2,4", "may differ in their units"),
+        ("conc_uM,A,B\n0.1,5.1,6.3\n0.3,4.8,6.9\n1,5.5,7.2\n3,4.9,6.1", "may label the rows"),
+        (f"{WIDE_TEXT}\n5.1,6.9", "holds the median"),
+    ],
+)
+def test_further_doubts_are_named(read, text, cause):
+    assert cause in read(text)[2]
+
+
+@pytest.mark.parametrize(
+    "text", ["day,night\n5,8\n7,9\n6,12", "rat,mouse,human\n15,8,3\n17,9,4\n12,12,6"]
+)
+def test_groups_that_are_named_as_identifiers_might_be_stay_quiet(read, text):
+    status, _, notes = read(text)
+    assert status == 0 and "Warning" not in notes

@@ -57,8 +57,17 @@ def warn_of_wide_guess(layout: Layout, values: Sequence[Floats], list_flag: str)
         column
         for i, column in enumerate(columns)
         if _is_named_as_label(column, values[i][:_ENOUGH], i == 0)
+        or (i == 0 and names.is_setting(column, columns[1:]) and _is_sorted(some[0]))
         or (i < len(some) and _labels_rows(some, i))
     ]
+    # Counts for "day" and "night": the names alone would leave nothing to compare.
+    are_counts = all(map(_is_whole, some)) and not _is_sorted(some[0])
+    if (
+        are_counts
+        and len(suspects) > len(columns) - 2
+        and all(is_named(c, names.UNIT) for c in suspects)
+    ):
+        suspects = []
     kinds = {c: names.statistic_in(c.name) for c in columns if len(key(c.name)) > 1}
     has_sizes = any(key(column.name) == "n" for column in columns)
     telling = ("sd", "se", "mean") if has_sizes else ("sd", "se")

@@ -261,6 +261,17 @@ def _summary(
                 f"{_names(table.columns)}. Give {flag}. If the file holds observations, give "
                 "--value or --layout wide"
             )
+    mean, deviation = found["mean"][0], found[spread][0]
+    own, other = names.qualifiers(mean.name), names.qualifiers(deviation.name)
+    # A variance has the square of the unit.
+    is_mismatch = (
+        bool(own and other) and not (own <= other or other <= own) and spread != "variance"
+    )
+    if not roles.sd_column and (is_mismatch or "%" in other - own):
+        warn(
+            f"{mean} and {deviation} may differ in their units or in what they measure. If they "
+            "do, convert one of them before you compare"
+        )
     return spread, [found[statistic][0] for statistic in needed]
 
 

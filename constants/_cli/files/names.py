@@ -9,6 +9,7 @@ from .labels import key
 
 _NUMBERED = r"(number|num|no|nr|id|#)?"
 _RUN = r"rep(lication|licate)?|run|trial|obs(ervation)?"
+_SD = r"sds?|std|st(an)?d?(ard)?dev(iation)?s?"
 
 GROUP = re.compile(r"(group|system|scenario|alternative|design|arm|condition|label|dose)(name)?s?")
 # These are as often one group's name, beside "control", so they count only on other evidence.
@@ -26,6 +27,8 @@ IDENTIFIER = re.compile(
     r"|specimen|batch|lot|unit|item|pair|fold|instance|dataset|iteration|year|month|week|day"
     rf"|date|hour|time(point)?){_NUMBERED}|.*(number|#)|id|no|nr"
 )
+# Identifiers that are as often the names of groups.
+UNIT = re.compile(r"mouse|rat|cow|fish|plant|tree|patient|student|donor|field|day|week|month")
 QUANTITY = re.compile(
     r"(response|metric|measure(ment)?|variable|statistic|stat|kpi|output|outcome|parameter|analyte"
     r"|trait|endpoint|quantity|indicator|dataitem)(name|type)?s?|units"
@@ -33,13 +36,18 @@ QUANTITY = re.compile(
 REMARK = re.compile(r"(note|comment|remark|description|date|timestamp)s?")
 # In this order, since "SE of the mean" is no mean, and "mean size" is no size.
 STATISTICS = {
-    "se": re.compile(r"sem?|st(an)?d(ard)?err(or)?s?"),
-    "sd": re.compile(r"(sample)?(s|sds?|std|st(an)?d?(ard)?dev(iation)?s?)"),
+    "se": re.compile(rf"sem?|st(an)?d(ard)?err(or)?s?|({_SD})of(the)?means?"),
+    "sd": re.compile(rf"(sample)?(s|{_SD})"),
     "variance": re.compile(r"var(iances?)?"),
     "mean": re.compile(r"(sample)?(mean|average|avg|xbar)s?"),
     "size": re.compile(r"n|(sample)?sizes?|counts?|nobs|reps|replications|replicates"),
 }
 
+_OF_STATISTICS = re.compile(
+    "|".join(p.pattern for p in STATISTICS.values())
+    + r"|st|standard|dev(iation)?|err(or)?|of|the|sample"
+)
+_SETTING = re.compile(r"conc(entration)?|dose|dilution|temp(erature)?")
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 
@@ -59,13 +67,24 @@ def statistic_in(name: str) -> str | None:
     """Return the statistic that a name starts or ends with, as in "Mean (mg)" or "od_sd"."""
     for text in (_BRACKETS.sub(" ", name), name):
         words = _words(text)
-        ends = {"".join(part) for n in (1, 2, 3) for part in (words[:n], words[-n:])}
+        ends = {"".join(part) for n in range(1, 6) for part in (words[:n], words[-n:])}
         if len(words) > 1:
             ends.discard("s")  # more often seconds
         for statistic, pattern in STATISTICS.items():
             if any(map(pattern.fullmatch, ends)):
                 return statistic
     return None
+
+
+def qualifiers(name: str) -> set[str]:
+    """Return what a statistic's name says besides the statistic, as "mg" in "SD (mg)"."""
+    return {word for word in _words(name) if not _OF_STATISTICS.fullmatch(word)} | ({"%"} & {*name})
+
+
+def is_setting(column: Column, others: list[Column]) -> bool:
+    """Say whether this column alone is named as "conc_uM" is, for something that was set."""
+    first, *rest = (_words(each.name)[:1] for each in (column, *others))
+    return bool(first and _SETTING.fullmatch(first[0]) and first not in rest)
 
 
 def flag_for(flag: str, column: Column) -> str:

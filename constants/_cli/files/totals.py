@@ -105,7 +105,7 @@ def _found_statistics(values: Sequence[Floats], rows: Integers) -> bool:
                 # An extreme or a median is often one of the observations.
                 if name not in ("minimum", "maximum", "median"):
                     chance *= float(np.prod([chances[i] for _, chances in matches]))
-        is_set_apart = gaps.tolist() == [start] and chance < 1
+        is_set_apart = gaps.tolist() == [start] and (chance < 1 or len(values) > 1)
         if start in found.values() and (chance < _CHANCE or is_set_apart):
             verb = "hold" if len(found) > 1 else "holds"
             _warn(rows[list(found.values())], f"{verb} the {' and '.join(found)} of the rows above")

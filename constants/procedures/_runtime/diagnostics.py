@@ -21,15 +21,20 @@ CONSTANT = (
     "its own seed"
 )
 REPEATED = (
-    "continuous values repeat exactly, as they do if the model sets its own seed, or uses a global "
-    "generator in several processes"
+    "continuous values repeat exactly, as they do if the model sets its own seed or uses a global "
+    "generator in several processes, and harmlessly if it resamples a fixed list"
 )
+RESTARTED = "each round repeats the first values exactly, as if the model sets its own seed"
 TWO_VALUED = (
     "it assumes normal observations, and these take only two values. Use best_score, which is "
     "made for such scores"
 )
 CORRELATED = "successive observations of a system are correlated or drift"
 
+# So many equal scores from every system are suspect, however few digits they have.
+_CONSTANT_SIZE = 10
+# Evidence is -log of the chance that fresh values would match.
+ENOUGH_EVIDENCE = math.log(1e6)
 # A system of sound counts has only two values among 10 with a chance of about 1e-7.
 _TWO_VALUED_SIZE = 10
 # There are up to six tests of correlation. Each is one-sided, at a level of about 7e-5.
@@ -73,6 +78,21 @@ def repeated_values(samples: Sequence[Floats]) -> str | None:
         if any(map(has_many_digits, ties[:5].tolist())) and not _is_discrete(x):
             return None if _is_discrete(np.sort(np.concatenate(ordered))) else REPEATED
     return None
+
+
+def are_unlikely_constants(scores: list[float], n: int) -> bool:
+    """Say whether n of each score are suspect. A system may well always pass, or always fail."""
+    is_graded = n >= _CONSTANT_SIZE and not {0, 1}.issuperset(scores)
+    return is_graded or any(map(has_many_digits, scores))
+
+
+def evidence_of_restart(first: Floats, later: Floats) -> float:
+    """Return the evidence that a later round starts the first again, or NaN if it does not."""
+    n = min(len(first), len(later), MAX_VALUES)
+    if not np.array_equal(first[:n], later[:n]):
+        return math.nan
+    _, which, times = np.unique(first[:MAX_VALUES], return_inverse=True, return_counts=True)
+    return float(np.log((len(which) + 1) / (times[which[:n]] + 1)).sum())
 
 
 def has_many_digits(value: float) -> bool:

@@ -21,6 +21,7 @@ from .naming import name_of
 Fingerprints: TypeAlias = dict[str, list[str]]
 
 _DEPTH, _WIDTH, _MAX_PARTS, _KEPT = 5, 50, 1000, 8
+_CONTAINERS = (tuple, list, Mapping, types.CodeType, types.CellType)
 # What these built-in objects hold is not in their __dict__.
 _ATTRIBUTES: dict[type, tuple[str, ...]] = {
     types.FunctionType: ("__code__", "__defaults__", "__kwdefaults__", "__closure__"),
@@ -87,6 +88,8 @@ def _parts(thing: Any, path: str, depth: int) -> Iterator[str]:
     elif isinstance(thing, str | bytes | int | float | complex | np.generic | frozenset):
         yield f"{path} = {name_of(thing)}"
     elif depth:
+        if not isinstance(thing, _CONTAINERS):
+            yield f"{path} = {name_of(thing)}"  # a Decimal or a data frame shows its value
         for key, value in islice(_members(thing), _WIDTH):
             yield from _parts(value, f"{path}.{name_of(key)}", depth - 1)
 

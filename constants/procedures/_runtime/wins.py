@@ -83,6 +83,9 @@ class DrawnTrials(MultinomialRun):
     def _check_observations(self) -> list[str | None]:
         return []  # the positions of cells are no measurements
 
+    def _look_for_restart(self, sizes: Integers) -> None:
+        self._restart_evidence = math.nan
+
     def _cost(self, wanted: int | Integers) -> float:
         return float(wanted if isinstance(wanted, int) else wanted[0])
 

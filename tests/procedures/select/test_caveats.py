@@ -154,3 +154,30 @@ def test_survivors_are_those_never_eliminated(rng):
     assert kim_nelson(simulate, 3, **GOAL | {"delta": 0.1}, max_observations=40).survivors == (0, 2)
     assert (chosen := kim_nelson(simulate, 3, **GOAL)).survivors == (chosen.best,)
     assert rinott(simulate, 3, **GOAL).survivors == (0, 1, 2)
+
+
+@pytest.mark.parametrize("select", [kim_nelson, rinott])
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda rng, n: rng.normal(0, 3, n).round(2),
+        lambda rng, n: rng.normal(0, 3, n).astype(np.float32),
+        lambda rng, n: rng.poisson(30, n),
+    ],
+)
+def test_a_simulation_that_seeds_itself_and_has_few_digits(select, draw):
+    with pytest.warns(ConstantsWarning, match="sets its own seed"):
+        chosen = select(lambda i, n: draw(np.random.default_rng(42 + i), n), 3, **GOAL)
+    assert not chosen.guaranteed
+
+
+@pytest.mark.parametrize(
+    "simulate",
+    [
+        Replications(lambda i, _: np.random.default_rng(42 + i).binomial(20, 0.6) / 20, seed=1),
+        lambda i, n: np.random.default_rng(42 + i).random(n) < 0.6,
+    ],
+)
+def test_scores_with_few_digits_from_a_model_that_seeds_itself(simulate):
+    with pytest.warns(ConstantsWarning, match="sets its own seed"):
+        assert not procedures.best_score(simulate, 3, delta=0.05, best="max").guaranteed

@@ -14,6 +14,8 @@ import types
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -338,3 +340,17 @@ def test_workers_that_outlive_a_kill_do_not_hold_the_journal(path):
         child.kill()
         child.wait()
         assert Experiment(kim_nelson, 2, journal=path, **GOAL).ask()
+
+
+class Holder:
+    def __init__(self, held):
+        self.held = held
+
+
+@pytest.mark.parametrize("hold", [Decimal, Fraction, lambda x: pd.DataFrame({"mean": [x]})])
+def test_labels_are_known_by_any_value_that_they_hold(hold, path):
+    labels = [Holder(hold(0)), Holder(hold(3))]
+    with pytest.warns(ConstantsWarning, match="by their positions"):
+        Experiment(kim_nelson, labels, journal=path, **GOAL)
+    with pytest.raises(DomainError, match="another order"):
+        Experiment(kim_nelson, labels[::-1], journal=path, **GOAL)
