@@ -1,6 +1,6 @@
 """The other direction: the α at which `x` is the constant, which is the p-value of a test.
 
-The relative error is at most 1e-8 down to p = 1e-100, but 2e-3 for a general correlation matrix.
+The relative error is at most 1e-8 down to p = 1e-100, but 2e-3 where a correlation is sampled.
 The miss probability is integrated itself, never found as 1 - cdf. Below about 1e-280 it may read 0.
 """
 

@@ -19,6 +19,9 @@ COVERAGE = "the tables cover a common correlation of 0 or 0.5, if installed"
 # For a negative correlation and the analysis of means: the rounding of more factors would show.
 MAX_DEVIATIONS = 1000
 
+# Longer chains, and those with neighbours closer to ±1, cost too much to fit and are sampled.
+_LONGEST_CHAIN, _TIGHTEST_LINK = 100, 0.999
+
 # Entries this close to a pattern differ from it by rounding alone.
 _ROUNDING = 2e-15
 
@@ -109,6 +112,10 @@ def _solver(corr: Floats, df: float, sides: int) -> Any:
         from .._solve.continuous.equicoordinate import from_loadings
 
         return from_loadings(loadings, df, sides)
+    if (links := _links(corr)) is not None:
+        from .._solve.continuous.chain import chain
+
+        return chain(links, df, sides)
     from .._solve.continuous import correlated
 
     return Solver(
@@ -116,6 +123,24 @@ def _solver(corr: Floats, df: float, sides: int) -> Any:
         lambda x: correlated.tail(x, corr, df, sides),
         "simulation",
     )
+
+
+def _links(corr: Floats) -> Floats | None:
+    """Return the correlations of neighbours, if all others are their products in some order."""
+    if len(corr) > _LONGEST_CHAIN:
+        return None
+    given = np.arange(len(corr))
+    # The two ends of a chain correlate least, and from either the correlations fall along it.
+    end = np.abs(corr).min(axis=1).argmin()
+    for order in given, np.argsort(-np.abs(corr[end]), kind="stable"):
+        ordered = corr[np.ix_(order, order)]
+        links, lags = np.diagonal(ordered, 1), given - given[:, None]
+        products = np.cumprod(np.where(lags > 0, np.append(1.0, links), 1.0), axis=1)
+        # Each factor brings its own rounding.
+        fits = np.abs(products - ordered) <= _ROUNDING + np.finfo(float).eps * lags
+        if fits[lags > 0].all() and np.abs(links).max() <= _TIGHTEST_LINK + _ROUNDING:
+            return links
+    return None
 
 
 def _loadings(corr: Floats) -> Floats | None:

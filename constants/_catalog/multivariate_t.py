@@ -183,8 +183,9 @@ def equicoordinate_corr(
 
         P(all T_i ≤ c) = 1 - α for one side,  P(all |T_i| ≤ c) = 1 - α for two.
 
-    A common correlation, or product correlation, gets ten digits. Any other is integrated
-    by seeded quasi-Monte Carlo, to 5e-4 up to dimension 20; `explain` gives the error.
+    A common or product correlation gets ten digits. So does a chain such as AR(1), up to dimension
+    100 and with correlations up to 0.999 in size. Any other matrix is integrated by seeded
+    quasi-Monte Carlo, to 5e-4 up to dimension 20; `explain` gives the error.
 
     Parameters
     ----------
@@ -236,8 +237,8 @@ def tail_equicoordinate_corr(
 ) -> Numbers:
     """Return the α at which `constants.equicoordinate_corr` is x.
 
-    α = P(some T_i > x) for one side, and P(some |T_i| > x) for two. A matrix without a common
-    or product correlation gets quasi-Monte Carlo, and about three digits.
+    α = P(some T_i > x) for one side, and P(some |T_i| > x) for two. A matrix that is not a
+    common correlation, a product or a chain gets quasi-Monte Carlo, and about three digits.
 
     Parameters
     ----------
