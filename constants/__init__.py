@@ -37,6 +37,7 @@ __all__ = [
     "equicoordinate_corr",
     "explain",
     "good_selection",
+    "group_sequential",
     "gupta",
     "hartley",
     "hayter",
@@ -68,6 +69,7 @@ _SUBJECTS = {
     "ordered_means": ["williams", "hayter"],
     "grand_mean": ["anom", "anom_unequal"],
     "norms": ["max_modulus", "dalal"],
+    "interim_looks": ["group_sequential"],
     "bounds": ["bonferroni", "slepian", "chebyshev"],
     "selection": ["gupta", "bechhofer_h", "kim_nelson"],
     "two_stage": ["rinott", "dudewicz_dalal"],
@@ -85,6 +87,7 @@ if _typing.TYPE_CHECKING:
     from ._catalog.bounds import bonferroni, chebyshev, slepian
     from ._catalog.explain import explain
     from ._catalog.grand_mean import anom, anom_unequal
+    from ._catalog.interim_looks import group_sequential
     from ._catalog.koenig_law import koenig_law
     from ._catalog.many_to_one import dunnett
     from ._catalog.matejcik_nelson import matejcik_nelson

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from .._core.errors import DomainError
+from .._core.looks import Looks, WordOrNumber
 from .._core.parameters import (
     ALPHA,
     CONFIDENCE,
@@ -143,6 +144,11 @@ def read(parameter: Parameter, text: Any) -> Any:
         return None if parameter.default is REQUIRED else parameter.default
     if isinstance(parameter, Switch | Choice):
         return text
+    if isinstance(parameter, WordOrNumber):
+        return text.strip() if text.strip()[:1].isalpha() else parsing.number(parameter.name, text)
+    if isinstance(parameter, Looks):
+        looks = parsing.numbers(parameter.name, text)
+        return looks[0] if len(looks) == 1 and looks[0] >= 1 else looks
     if isinstance(parameter, Correlation):
         return parsing.matrix(parameter.name, text)
     if isinstance(parameter, Sizes):
@@ -159,6 +165,10 @@ def _kind(parameter: Parameter) -> dict[str, Any]:
         return {"is_flag": True}
     if isinstance(parameter, Choice):
         return {"metavar": f"[{'|'.join(parameter.options)}]"}
+    if isinstance(parameter, WordOrNumber):
+        return {"metavar": f"[{'|'.join(parameter.words)}|NUMBER]"}
+    if isinstance(parameter, Looks):
+        return {"metavar": "N|T,T,..."}
     if isinstance(parameter, Sizes):
         return {"metavar": "N,N,..."}
     return {"metavar": "ROW;ROW" if isinstance(parameter, Correlation) else "NUMBER"}

@@ -12,6 +12,9 @@ from .._core.level import exact
 MAX_LIST = 100_000
 MAX_CELLS = 100_000  # of a table that is printed or checked
 
+# Arguments in whose lists "0,5" is likelier to mean a half than two numbers.
+_FRACTIONS = ("confidence", "alpha", "delta", "looks")
+
 
 def number(name: str, text: str) -> float:
     """Read one number: 4, 1e6, 0.95, 2/3, inf."""
@@ -30,7 +33,7 @@ def number(name: str, text: str) -> float:
 def numbers(name: str, text: str) -> list[float]:
     """Read numbers and ranges, separated by commas or spaces: 2..7, 10, 20..60:20, inf."""
     tidy = re.sub(r" ?(\.\.|[:,]) ?", r"\1", " ".join(text.strip().strip("[]()").split()))
-    if re.search(r"(^|[ ,.:])0,\d", tidy) and name in ("confidence", "alpha", "delta"):
+    if re.search(r"(^|[ ,.:])0,\d", tidy) and name in _FRACTIONS:
         raise DomainError(f"{name} needs a point, not a comma, for decimals; got {tidy[:40]!r}")
     values: list[float] = []
     for item in re.split("[ ,]", tidy):

@@ -15,6 +15,7 @@ from .. import (
     duncan,
     dunnett_step_up,
     equicoordinate,
+    group_sequential,
     gupta,
     hartley,
     hayter,
@@ -43,6 +44,7 @@ def _df(first: int) -> tuple[float, ...]:
 _LEVELS = (0.05, 0.01)
 _THREE_LEVELS = (0.1, 0.05, 0.01)
 _LAW = {"confidence": (0.9, 0.95), "n0": (20, 40)}
+_LOOKS = (*range(1, 13), 15, 20)
 _STAGE = "n0 is the first-stage size, not a df."
 
 
@@ -92,6 +94,14 @@ def _koenig_law(goal: Any, title: str) -> Classic:
         functools.partial(koenig_law, goal=goal),
         exists=exists,
     )
+
+
+def _last_look(boundary: Any, looks: int, **rest: Any) -> Any:
+    return group_sequential(looks, boundary=boundary, sides=2, **rest)[..., -1]
+
+
+def _wang_tsiatis_row(delta: list[float], **rest: Any) -> Any:
+    return np.array([_last_look(each, **rest) for each in delta])
 
 
 CLASSICS = {
@@ -159,4 +169,23 @@ CLASSICS = {
     ),
     "law-h2": _koenig_law("contains-best", "Law's h_2, for a subset of m that contains the best"),
     "law-h3": _koenig_law("m-best", "Law's h_3, for selecting the m best"),
+    "pocock": Classic(
+        "Pocock's two-sided constant C, for equally spaced looks",
+        "looks counts the final analysis too. Every look compares |Z| with C.",
+        {"looks": _LOOKS, "alpha": (0.01, 0.05, 0.1)},
+        functools.partial(_last_look, "pocock"),
+    ),
+    "obrien-fleming": Classic(
+        "O'Brien and Fleming's two-sided constant C, for equally spaced looks",
+        "looks counts the final analysis too. Look j compares |Z| with C sqrt(looks / j).",
+        {"looks": _LOOKS, "alpha": (0.01, 0.05, 0.1)},
+        functools.partial(_last_look, "obrien-fleming"),
+    ),
+    "wang-tsiatis": Classic(
+        "Wang and Tsiatis's two-sided constant C, for equally spaced looks",
+        "looks counts the final analysis too. "
+        "Look j compares |Z| with C (j / looks)^(delta - 1/2).",
+        {"alpha": _LEVELS, "looks": _LOOKS, "delta": (0.1, 0.25, 0.4)},
+        _wang_tsiatis_row,
+    ),
 }

@@ -31,6 +31,9 @@ inf = math.inf
         ("dunnett-tamhane-one-sided", (0.05, 0.5, 30, 6), "2.402"),
         ("law-h2", (0.9, 20, 3, 5), "1.243"),
         ("law-h3", (0.9, 20, 3, 5), "3.016"),
+        ("pocock", (5, 0.05), "2.413"),
+        ("obrien-fleming", (10, 0.05), "2.087"),
+        ("wang-tsiatis", (0.05, 20, 0.25), "2.248"),
     ],
 )
 def test_a_known_figure_stands_at_its_own_row_and_column(name, point, printed):
@@ -99,7 +102,7 @@ def test_each_function_points_to_the_other():
         published.regenerate("gupta")
     with pytest.raises(DomainError, match=r"use regenerate\('rinott'\)"):
         published.classic("rinott")
-    with pytest.raises(DomainError, match=r"name .* 'law-h3'; got 'law'"):
+    with pytest.raises(DomainError, match=r"name .* 'wang-tsiatis'; got 'law'"):
         published.classic("law")
 
 
