@@ -1,4 +1,4 @@
-"""What a sample size achieves in the least favourable configuration."""
+"""What a sample size achieves, in the least favourable configuration or at a given one."""
 
 from ._catalog.pcs import (
     bechhofer,
@@ -7,11 +7,15 @@ from ._catalog.pcs import (
     multinomial,
     multinomial_sequential,
 )
+from ._catalog.pcs_at import bechhofer_at, bernoulli_at, multinomial_at
 
 __all__ = [
     "bechhofer",
+    "bechhofer_at",
     "bernoulli",
+    "bernoulli_at",
     "expected_observations",
     "multinomial",
+    "multinomial_at",
     "multinomial_sequential",
 ]

@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from .._kinds.constant import Constant, Continuous
-from .._kinds.discrete import AtSampleSize, ExactSize
+from .._kinds.discrete import AtSampleSize, ExactSize, RefinedSize
 from .._kinds.families import Family
 from .._kinds.quantile import Quantile
 from . import NAMES, declared_in, entry
 
 CONSTANTS: dict[str, Constant] = {name: each for name in NAMES if (each := entry(name))}
 CONTINUOUS = {name: each for name, each in CONSTANTS.items() if isinstance(each, Continuous)}
-EXACT_SIZES = {name: each for name, each in CONSTANTS.items() if isinstance(each, ExactSize)}
-PCS_ENTRIES = {name: e for name, e in declared_in("pcs").items() if isinstance(e, AtSampleSize)}
+# The sizes as their tables hold them, without any refinement.
+EXACT_SIZES = {
+    name: each.tabled if isinstance(each, RefinedSize) else each
+    for name, each in CONSTANTS.items()
+    if isinstance(each, ExactSize | RefinedSize)
+}
+PCS_ENTRIES = {
+    name: each
+    for name, each in (declared_in("pcs") | declared_in("pcs_at")).items()
+    if isinstance(each, AtSampleSize)
+}
 
 TABLES = {
     e.tables.name: e.tables for e in CONSTANTS.values() if isinstance(e, Quantile) and e.tables

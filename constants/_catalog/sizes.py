@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from .._core.parameters import BERNOULLI_DELTA, DELTA, SIGMA, THETA, K
-from .._core.types import Requirement
+import numpy as np
+
+from .._core.errors import DomainError
+from .._core.parameters import BERNOULLI_DELTA, DELTA, SIGMA, THETA, K, Refinement, at, show
+from .._core.types import Requirement, Size
 from .._kinds.constant import Topic
-from .._kinds.discrete import ExactSize, NormalSize, SizeSolver, grid
+from .._kinds.discrete import ExactSize, NormalSize, RefinedSize, SizeSolver, grid
 from .select_m import SELECTED, SelectsM
 from .selection import BECHHOFER_H, check_m_best
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from numpy.typing import ArrayLike
 
-    from .._core.types import Numbers
+    from .._core.types import Floats, Numbers
     from .._kinds.constant import Method
 
 _CONFIDENCES = [0.75, 0.8, 0.85, 0.9, 0.95, 0.975, 0.99]
@@ -94,15 +99,40 @@ def _bernoulli_solver() -> SizeSolver:
     return SizeSolver(lambda k, delta, confidence, _: smallest_n(k, delta, confidence))
 
 
-BERNOULLI_N = ExactSize(
-    "bernoulli_n",
-    [K, BERNOULLI_DELTA],
-    "-k 4 --delta 0.1 --confidence 0.95",
-    _bernoulli_solver,
+def _at_known_rate(k: int, delta: Fraction, p: Fraction, confidence: Fraction) -> Size:
+    from .._solve.discrete.bernoulli import smallest_n
+
+    return smallest_n(k, delta, confidence, p)
+
+
+def _check_known_rate(k: Floats, delta: Floats, p: Floats | None) -> list[Any]:
+    if p is not None:
+        try:
+            deltas, ps = np.broadcast_arrays(delta, p)
+        except ValueError:
+            return [k, delta, p]  # the check of shapes has the better message
+        for position in map(tuple, np.argwhere(ps < deltas)):
+            raise DomainError(
+                "p must be at least delta, since the other systems are at p - delta; got "
+                f"p = {show(ps[position])} with delta = {show(deltas[position])}{at(position)}"
+            )
+    return [k, delta, p]
+
+
+BERNOULLI_N = RefinedSize(
+    ExactSize(
+        "bernoulli_n",
+        [K, BERNOULLI_DELTA],
+        "-k 4 --delta 0.1 --confidence 0.95",
+        _bernoulli_solver,
+        definition="Sobel and Huyett's smallest n; separation is delta",
+        # Their printed table also has P* = 0.6.
+        cells=lambda: grid(_KS, [n / 20 for n in range(1, 11)], [0.6, *_CONFIDENCES]),
+    ),
+    Refinement("p", "The best success probability, if it is known.", 0, 1, ends="(]", default=None),
+    _at_known_rate,
     listed=(Topic.SIZES, "To pick the best success probability"),
-    definition="Sobel and Huyett's smallest n; separation is delta",
-    # Their printed table also has P* = 0.6.
-    cells=lambda: grid(_KS, [n / 20 for n in range(1, 11)], [0.6, *_CONFIDENCES]),
+    cross_check=_check_known_rate,
 )
 
 
@@ -111,6 +141,7 @@ def bernoulli_n(
     k: ArrayLike,
     *,
     delta: ArrayLike,
+    p: ArrayLike | None = None,
     confidence: ArrayLike | None = None,
     alpha: ArrayLike | None = None,
     method: Method = "auto",
@@ -121,7 +152,8 @@ def bernoulli_n(
 
         min over p of P(CS | the best has p, the rest p - δ) ≥ P*,
 
-    where ties between the leading counts are split at random.
+    where ties between the leading counts are split at random. If you give p, there is no minimum
+    to take. The size may then be much smaller, but its guarantee rests on that rate.
 
     Parameters
     ----------
@@ -129,6 +161,8 @@ def bernoulli_n(
         The number of systems or groups, from 2.
     delta : float or array_like
         The least difference of success probabilities worth detecting, in (0, 1).
+    p : float or array_like, optional
+        The best system's success probability, from `delta` to 1, if it is known.
     confidence, alpha : float or array_like
         P*, above 1/k, or its complement. Give exactly one.
     method : {"auto", "table", "solve"}
@@ -152,8 +186,10 @@ def bernoulli_n(
     --------
     >>> bernoulli_n(4, delta=0.1, confidence=0.95)
     212
+    >>> bernoulli_n(4, delta=0.1, p=0.97, confidence=0.95)
+    59
     """
-    return BERNOULLI_N.value((k, delta), confidence, alpha, method)
+    return BERNOULLI_N.value((k, delta, p), confidence, alpha, method)
 
 
 def _multinomial_solver() -> SizeSolver:

@@ -13,10 +13,11 @@ import numpy as np
 
 from .._catalog.entries import CONSTANTS
 from .._core.errors import DomainError, LimitError
+from .._core.looks import Looks, WordOrNumber
 from .._core.parameters import Parameter, Position, Refinement, Single, given_level
 from .._core.progress import progress_line
 from .._kinds.constant import Constant
-from .._kinds.discrete import ExactSize
+from .._kinds.discrete import ExactSize, RefinedSize
 from . import parsing
 from .formats import FORMATS, Written, render
 from .options import LazyGroup, form_given, hyphenated, options_of, read
@@ -38,7 +39,7 @@ def _table_command(name: str) -> click.Command:
                 at = list(axes).index(p.name)
                 cells = [Written(point[:at] + point[at + 1 :], each) for point, each in cells]
                 del axes[p.name]
-        click.echo(render(style, name, axes, cells))
+        click.echo(render(style, name, axes, _padded(cells, style)))
 
     options = [
         *options_of(constant),
@@ -58,11 +59,36 @@ def _axis(parameter: Parameter, text: str | None) -> list[Any]:
         if len(values) > 1:
             raise DomainError(f"{parameter.name} takes one value for a whole table; got {text!r}")
         return values
+    if isinstance(parameter, Looks | WordOrNumber) and text:
+        values = _alternatives(parameter, text)
+        for value in values:
+            parameter.check(value)
+        return values
     if text is None or not parameter.broadcasts:
         return [read(parameter, text)]
     values = parsing.numbers(parameter.name, text)
     parameter.check(values)
     return [parameter.plain(value) for value in dict.fromkeys(values)]
+
+
+def _alternatives(parameter: Looks | WordOrNumber, text: str) -> list[Any]:
+    """Return several numbers of looks or one list of fractions, or else several boundaries."""
+    values: list[Any] = []
+    if isinstance(parameter, Looks):
+        values = parsing.numbers(parameter.name, text)
+        return list(map(parameter.scalar, dict.fromkeys(values))) if min(values) >= 1 else [values]
+    for item in text.replace(",", " ").split() or [text]:
+        values += [item] if item[0].isalpha() else parsing.numbers(parameter.name, item)
+    return list(dict.fromkeys(values))
+
+
+def _padded(cells: list[Written], style: str) -> list[Written]:
+    """Give every cell the columns of the longest, since the number of looks may vary."""
+    if style == "json":
+        return cells
+    names = max((cell.numbers for cell in cells), key=len)
+    blanks = dict.fromkeys(names, "" if style == "csv" else "-")
+    return [Written(point, blanks | numbers) for point, numbers in cells]
 
 
 def _cells(
@@ -72,12 +98,13 @@ def _cells(
     if count > parsing.MAX_CELLS:
         raise LimitError(f"a table is limited to {parsing.MAX_CELLS:,} cells; got {count:,}")
     level = list(axes)[-1]
-    if isinstance(constant, ExactSize):
+    if isinstance(constant, ExactSize | RefinedSize):
         # The slowest cell goes first, so that a refusal does not come after minutes of work.
-        ks, separations, levels = axes.values()
+        ks, separations, *rest, levels = axes.values()
         strictest = {level: min(levels) if level == "alpha" else max(levels)}
         with contextlib.suppress(DomainError):
-            constant.value((max(ks), min(separations)), **strictest, method=method)
+            slowest = max(ks), min(separations), *(values[0] for values in rest)
+            constant.value(slowest, **strictest, method=method)
     cells, faults = [], []
     with progress_line("table") as progress:
         for index, point in enumerate(itertools.product(*axes.values())):
@@ -103,11 +130,12 @@ def _written(constant: Constant, result: Any, decimals: int, round_up: bool) -> 
     if isinstance(result, int):
         return {"value": str(result)}
     quantities, texts = constant.quantities(result.value), {}
+    is_named = len(quantities) > 1 or isinstance(constant.parameters[0], Looks)
     for name, value in quantities.items():
         bound = value + result.error * max(1, abs(value)) if round_up else value
         rounding = ROUND_CEILING if round_up else ROUND_HALF_EVEN
         rounded = Decimal(bound).quantize(Decimal(10) ** -decimals, rounding, _WIDE_ENOUGH)
-        texts[name if len(quantities) > 1 else "value"] = f"{rounded:zf}"
+        texts[name if is_named else "value"] = f"{rounded:zf}"
     return texts
 
 

@@ -143,13 +143,13 @@ class Sizes(Parameter):
     """A list with one size for each group."""
 
     broadcasts = False
-    fewest = 2
+    fewest, longest, noun = 2, MAX_GROUPS, "size"
 
     def check(self, value: object) -> Floats:
-        _limit_length(self.name, value, MAX_GROUPS, "groups")
+        _limit_length(self.name, value, self.longest, "groups")
         sizes = super().check(value)
         if sizes.ndim != 1 or sizes.size < self.fewest:
-            least = f"{self.fewest} size{'s' * (self.fewest > 1)}"
+            least = f"{self.fewest} {self.noun}{'s' * (self.fewest > 1)}"
             raise DomainError(
                 f"{self.name} must be a flat list of at least {least}; got {reprlib.repr(value)}"
             )
@@ -160,6 +160,12 @@ class Parts(Sizes):
     """A list of sizes that may hold just one."""
 
     fewest = 1
+
+
+class PerSystem(Sizes):
+    """A list with one true value for each system."""
+
+    longest, noun = 1000, "number"
 
 
 class Single(Parameter):

@@ -119,6 +119,49 @@ class ExactSize(Constant):
         return Explanation(size.n, size.n - 1.0, "simulation", size.achieved, solver.assurance)
 
 
+class RefinedSize(Constant):
+    """An `ExactSize` with an optional last parameter, which no table holds.
+
+    When that is given, `solve` takes k, and then the rest and the confidence as rationals.
+    """
+
+    dtype = int
+
+    def __init__(
+        self,
+        tabled: ExactSize,
+        refinement: Parameter,
+        solve: Callable[..., Size],
+        **options: Unpack[Options],
+    ) -> None:
+        parameters = [*tabled.parameters, refinement]
+        super().__init__(tabled.name, parameters, tabled.example, **options | {"selects": True})
+        self.tabled, self.methods, self._solve = tabled, tabled.methods, solve
+
+    def value(
+        self,
+        arguments: Sequence[Any],
+        confidence: Any = None,
+        alpha: Any = None,
+        method: str = "auto",
+    ) -> Any:
+        if arguments[-1] is None:
+            return self.tabled.value(arguments[:-1], confidence, alpha, method)
+        return super().value(arguments, confidence, alpha, method)
+
+    def explain_one(self, arguments: Sequence[Any], level: Level, method: str) -> Explanation:
+        if arguments[-1] is None:
+            return self.tabled.explain_one(arguments[:-1], level, method)
+        if method == "table":
+            raise OutsideTableError(
+                f"no table holds {self.name} with {self.parameters[-1].name} given. "
+                'Use method="auto" to solve for it'
+            )
+        k, *rest = arguments
+        size = self._solve(k, *map(exact, rest), level.exact_confidence())
+        return Explanation(size.n, 0.0, "solver", size.achieved)
+
+
 class NormalSize(Constant):
     """The size n = ceil((h sigma / delta)²). Its last two parameters are delta and sigma."""
 
@@ -193,8 +236,9 @@ class AtSampleSize(Constant):
         compute: Callable[..., float],
         *,
         takes_level: bool = False,
+        **options: Unpack[Options],
     ) -> None:
-        super().__init__(name, parameters, example, selects=takes_level)
+        super().__init__(name, parameters, example, **options | {"selects": takes_level})
         self._compute, self.takes_level = compute, takes_level
 
     def scalar_value(self, arguments: Sequence[Any], level: Level, method: str) -> float:

@@ -5,7 +5,7 @@ binomial probabilities for p, and g and G the probabilities and distribution fun
 
     P(CS) = sum over y of b(y) (G(y)^k - G(y - 1)^k) / (k g(y)),
 
-ties being split at random. The guarantee has to hold at the worst p.
+ties being split at random. The guarantee has to hold at the worst p, unless p is known.
 """
 
 from __future__ import annotations
@@ -44,18 +44,28 @@ def pcs(k: int, n: int, delta: Fraction) -> float:
     return 1 - _worst(k, n, delta)[0]
 
 
-def smallest_n(k: int, delta: Fraction, confidence: Fraction) -> Size:
-    """Return the smallest n whose P(correct selection) reaches `confidence` at every p."""
+def smallest_n(k: int, delta: Fraction, confidence: Fraction, p: Fraction | None = None) -> Size:
+    """Return the smallest n whose P(correct selection) reaches `confidence` at p, or at every p."""
     require_at_most("k", k, MAX_K, _SUBJECT)
     alpha = alpha_of(confidence)
     most = min(math.ceil(_sufficient_n(k, delta, alpha)), MAX_N)
     worst = cache(lambda n: _worst(k, n, delta))
-    hopeless = most == MAX_N and _miss(k, most, delta, 0.5) > alpha * (1 + _ROUNDING)
+    position = 0.5 if p is None else (p - delta) / (1 - delta)
+
+    def miss(n: int) -> float:
+        return worst(n)[0] if p is None else _miss(k, n, delta, position)
+
+    def exact_miss(n: int) -> Fraction | None:
+        if p is None:
+            return _exact_worst(k, n, delta, worst(n)[1])
+        return _exact_miss(k, n, delta, [p - delta])
+
+    hopeless = most == MAX_N and _miss(k, most, delta, position) > alpha * (1 + _ROUNDING)
     size = None
     if not hopeless:
         size = smallest_size(
-            lambda n: worst(n)[0],
-            lambda n: _exact_worst(k, n, delta, worst(n)[1]),
+            miss,
+            exact_miss,
             k=k,
             confidence=confidence,
             most=most,
@@ -95,10 +105,10 @@ def _worst(k: int, n: int, delta: Fraction) -> tuple[float, float]:
     return max(candidates)
 
 
-def _miss(k: int, n: int, delta: Fraction, position: float) -> float:
+def _miss(k: int, n: int, delta: Fraction, position: float | Fraction) -> float:
     """Return 1 - P(CS) at q = position (1 - delta), as a sum of positive terms."""
     gap, room = float(delta), float(1 - delta)
-    q, not_p = position * room, (1 - position) * room
+    q, not_p = float(position) * room, float(1 - position) * room
     reach = 5 * math.sqrt(n)  # a count strays further with probability below exp(-50)
     y = np.arange(max(int(n * q - reach), 0), min(int(n * (q + gap) + reach), n), dtype=float)
     best = unimodal((n - y) * (q + gap), (y + 1) * not_p)
@@ -123,6 +133,11 @@ def _exact_worst(k: int, n: int, delta: Fraction, position: float) -> Fraction |
     """
     # The small denominator finds such a position, and the large one stays near any other.
     rivals = [Fraction(position).limit_denominator(d) * (1 - delta) for d in (10**3, 10**9)]
+    return _exact_miss(k, n, delta, rivals)
+
+
+def _exact_miss(k: int, n: int, delta: Fraction, rivals: list[Fraction]) -> Fraction | None:
+    """Return the largest miss at these values of q, or None if that would take too long."""
     bits = k * n * (rivals[-1].denominator * delta.denominator).bit_length()
     # The second limit is for small n, where the size of one term decides the time.
     if n * bits > _EXACT_WORK or bits > 2e5:

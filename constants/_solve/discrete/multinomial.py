@@ -85,10 +85,8 @@ def _sufficient_n(k: int, theta: Fraction, alpha: float) -> float:
 def _miss(k: int, n: int, theta: Fraction) -> float:
     """Return 1 - P(CS), with small relative error however small it is."""
     counts, wrong, best = _cell_weights(k, n, theta)
-    # Coefficients a period away from n are mixed in, and lie nine standard deviations out.
-    # That is exp(-40) of the peak; the 20 covers small n, where the tails are not yet normal.
-    period = 2 * int(4.5 * math.sqrt(n) + 20) + 1
-    roots = np.exp(2j * np.pi * np.fft.fftfreq(period))
+    roots = roots_of_unity(n)
+    period = len(roots)
     frequencies = np.arange(period // 2 + 1)
     spectrum = []
     for block in np.array_split(frequencies, 1 + frequencies.size * counts.size // _BLOCK):
@@ -101,6 +99,14 @@ def _miss(k: int, n: int, theta: Fraction) -> float:
     return float(2 * terms.sum() - terms[0]) / period
 
 
+def roots_of_unity(n: int) -> Complexes:
+    """Return an odd number of them: enough to pick out the coefficient of x^n, if it is typical."""
+    # Coefficients a period away from n are mixed in, and lie nine standard deviations out.
+    # That is exp(-40) of the peak; the 20 covers small n, where the tails are not yet normal.
+    period = 2 * int(4.5 * math.sqrt(n) + 20) + 1
+    return np.asarray(np.exp(2j * np.pi * np.fft.fftfreq(period)))
+
+
 def _cell_weights(k: int, n: int, theta: Fraction) -> tuple[np.ndarray[Any, Any], Floats, Floats]:
     """Return the counts that matter and their weights in a wrong cell and in the best one.
 
@@ -111,8 +117,8 @@ def _cell_weights(k: int, n: int, theta: Fraction) -> tuple[np.ndarray[Any, Any]
     root = math.sqrt(theta)
     tilt = 2 * root_minus_one(theta) / k
     mean = n / (k * (1 + tilt))
-    counts, wrong = _poisson(mean, root * mean)
-    totals, chances = _poisson(n, n)
+    counts, wrong = poisson(mean, root * mean)
+    totals, chances = poisson(n, n)
     possible = counts <= n
     counts, wrong = counts[possible], wrong[possible]
     log_scale = n * (math.log1p(tilt) - tilt / (1 + tilt) - math.log1p((theta - 1) / k))
@@ -121,7 +127,7 @@ def _cell_weights(k: int, n: int, theta: Fraction) -> tuple[np.ndarray[Any, Any]
     return counts, wrong, wrong * np.exp(log_ratio) / chances[n - totals[0]]
 
 
-def _poisson(mean: float, upper_mean: float) -> tuple[np.ndarray[Any, Any], Floats]:
+def poisson(mean: float, upper_mean: float) -> tuple[np.ndarray[Any, Any], Floats]:
     """Return counts from far below `mean` to far above `upper_mean`, and their probabilities."""
     # Nine deviations below leave exp(-40). The upper tail is longer, most of all for a small mean.
     first = max(int(mean - 9 * math.sqrt(mean)), 0)
