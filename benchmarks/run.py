@@ -19,6 +19,7 @@ import families
 import familywise
 import files
 import first_solves
+import group_sequential
 import group_sizes
 import in_place_of_scipy
 import javascript
@@ -67,6 +68,7 @@ def main():
         "families": families.report,
         "release": against_release.report,
         "correlation": any_correlation,
+        "looks": group_sequential.report,
         "sizes": sample_sizes,
         "cliffs": cliffs.report,
         "edges": edges.report,

@@ -83,7 +83,7 @@ def test_each_constant_has_references_and_relatives():
 
 
 def test_every_work_cited_is_in_the_bibliography():
-    name = r"[A-ZŠ][^\W\d_]+(?:-[A-Z][^\W\d_]+)?"
+    name = r"(?:O')?[A-ZŠ][^\W\d_]+(?:-[A-Z][^\W\d_]+)?"
     citation = re.compile(rf"((?:(?:{name}, )*{name} and )?{name})(?:'s)? \((\d{{4}})\)")
     listed = (ROOT / "docs/bibliography.md").read_text(encoding="utf-8")
     missing = [

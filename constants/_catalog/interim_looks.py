@@ -114,7 +114,7 @@ def group_sequential(
     ----------
     Pocock (1977), Biometrika 64, 191-199.
 
-    O'Brien and Fleming, Biometrics 35 (1979), 549-556.
+    O'Brien and Fleming (1979), A multiple testing procedure for clinical trials.
 
     Wang and Tsiatis (1987), Biometrics 43, 193-199.
 

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._core.errors import OutsideTableError
+from .._core.level import Level
 from .._core.parameters import DF_OR_INFINITY, SIDES, Parameter, Single
-from .._core.progress import counted, progress_line
-from .._core.types import Numbers
-from .._kinds.constant import METHODS, Constant, Explanation, Method, Topic
+from .._core.types import Floats, Numbers
+from .._kinds.constant import Method, Topic
+from .._kinds.steps import Steps
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -23,49 +22,19 @@ _STEPS = Single("dim", "The number of comparisons.", 1, whole=True, limit=100)
 _RHO = Parameter("rho", "The common correlation, from 0 to 0.99.", 0, 1, limit=0.99, default=0.5)
 
 
-class _StepUp(Constant):
-    """The c_n. The steps run along a new last axis, after any of the other arguments."""
+def _solve(dim: int, df: float, rho: float, sides: int, level: Level) -> tuple[Floats, float]:
+    from .._solve.continuous.step_up import constants
 
-    methods = METHODS
-    symbol = "c"
-
-    def value(
-        self,
-        arguments: Sequence[Any],
-        confidence: Any = None,
-        alpha: Any = None,
-        method: str = "auto",
-    ) -> Any:
-        return self.explain(arguments, confidence, alpha, method).value.copy()
-
-    def explain(
-        self,
-        arguments: Sequence[Any],
-        confidence: Any = None,
-        alpha: Any = None,
-        method: str = "auto",
-    ) -> Explanation:
-        from .._solve.continuous.step_up import constants
-
-        checked, given, is_alpha = self._check(arguments, confidence, alpha, method)
-        if method == "table":
-            raise OutsideTableError(f'{self.name} has no table. Use method="auto" to solve for it')
-        shape, dim = self.shape(checked, given), checked[0]
-        with progress_line(self.name) as progress:
-            each = counted(self._each(checked, given, is_alpha), math.prod(shape), progress)
-            solved = [constants(dim, df, rho, sides, level) for (_, df, rho, sides), level in each]
-        values, errors = np.moveaxis(np.array(solved).reshape(*shape, dim, 2), -1, 0)
-        values.flags.writeable = False
-        error = (errors / np.maximum(1, values)).max(axis=-1)  # the worst speaks for all steps
-        if shape:
-            return Explanation(values, error, np.full(shape, "solver"))
-        return Explanation(values, float(error), "solver")
+    values, errors = np.array(constants(dim, df, rho, sides, level)).T
+    return values, float((errors / np.maximum(1, values)).max())
 
 
-DUNNETT_STEP_UP = _StepUp(
+DUNNETT_STEP_UP = Steps(
     "dunnett_step_up",
     [_STEPS, DF_OR_INFINITY, _RHO, SIDES],
     "--dim 4 --df 30 --sides 1 --alpha 0.05",
+    _solve,
+    count=int,
     listed=(Topic.CONTROL, "The points of the step-up test"),
 )
 
