@@ -20,7 +20,7 @@ def seconds(work, sizes):
     work([rng.normal(size=n) for n in (4, 5, 7, 9)])  # loading code is not the work
     times = []
     for _ in range(3):
-        samples = [rng.normal(size=n) for n in rng.integers(*sizes)]
+        samples = [rng.normal(rng.normal(), 1, n) for n in rng.integers(*sizes)]
         start = time.process_time()
         work(samples)
         times.append(time.process_time() - start)

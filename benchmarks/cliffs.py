@@ -67,7 +67,7 @@ def many_sizes():
         )
     groups = samples(100)
     whole = seconds(lambda: procedures.mcb(groups, best="max"), rounds=1)
-    yield "`mcb`, 100 distinct sizes", whole, constant(groups, 1), "its dearest constant"
+    yield "`mcb`, 100 distinct sizes", whole, constant(groups, 1), "one of its constants"
 
 
 def report():

@@ -78,7 +78,14 @@ def report():
         compared(f"{name}, {len(x)} values", lambda d, m=method, x=x: getattr(d, m)(x, GROUPS, DF))
         for name, (method, x) in METHODS.items()
     ]
-    return table(["Work", "On SciPy's", "On ours", "Speed-up", "Largest difference"], rows)
+    ours, student = (
+        min(timed(call, 200)[1] for _ in range(9))
+        for call in (lambda: studentized_range.sf(3.5, 5, 20), lambda: stats.t.sf(3.5, 20))
+    )
+    return (
+        table(["Work", "On SciPy's", "On ours", "Speed-up", "Largest difference"], rows)
+        + f"\n\nOne `sf` takes {duration(ours)}, or {ours / student:.1f} times `scipy.stats.t.sf`."
+    )
 
 
 if __name__ == "__main__":

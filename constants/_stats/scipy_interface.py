@@ -78,6 +78,10 @@ class StudentizedDistribution(rv_continuous, ABC):
 
     @_shapes_by_name
     def _sf(self, x: Any, *shapes: Any) -> Floats:
+        if x.size == 1 and all(shape.shape == x.shape for shape in shapes):
+            numbers = tuple(shape.item() for shape in shapes)
+            if (tabled := self._constant.quick_tail(x.item(), numbers, "auto")) is not None:
+                return np.full(x.shape, tabled)
         tails = self._by_constant(self._constant.tail, x, shapes)
         return self._fill_by_mixture(tails, lambda m, x: np.exp(m.log_tail(x, True)), x, shapes)
 
@@ -147,7 +151,7 @@ class StudentizedDistribution(rv_continuous, ABC):
             return draws
 
     def _by_constant(
-        self, compute: Callable[[Any, list[Any]], Any], x: Any, shapes: Any, usual: Any = True
+        self, compute: Callable[[Any, tuple[Any, ...]], Any], x: Any, shapes: Any, usual: Any = True
     ) -> Floats:
         """Return what the constant gives where it takes the shapes, and NaN elsewhere."""
         results, usual = _nans(x, shapes), usual & ~np.isnan(x)
@@ -155,14 +159,14 @@ class StudentizedDistribution(rv_continuous, ABC):
             usual = usual & parameter.covers(np.asarray(shape, float))
         usual = np.broadcast_to(usual, results.shape)
         if usual.any():
-            # Plain numbers go straight to the kernel.
+            # Plain numbers in a tuple go straight to the kernel.
             x, *shapes = (
                 np.asarray(a, float).item()
                 if np.size(a) == 1
                 else np.broadcast_to(a, results.shape)[usual].astype(float)
                 for a in (x, *shapes)
             )
-            results[usual] = compute(x, shapes)
+            results[usual] = compute(x, tuple(shapes))
         return results
 
     def _fill_by_mixture(
