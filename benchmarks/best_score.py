@@ -1,10 +1,11 @@
 """Measure `best_score`: its observations beside `sobel_huyett`'s, and its time and memory."""
 
-import resource
+import subprocess
 import sys
 import time
 
 import numpy as np
+from timing import peak_bytes
 
 import constants
 from constants import procedures
@@ -42,18 +43,17 @@ def at_scale(k=1000):
     """Measure the hardest case, in which no system can be eliminated."""
     start = time.process_time()
     used = select(k * [0.5], 0.1, False, 1).sizes.sum()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    yield (
+    print(
         f"{k:,} systems that all have the rate 0.5 take {used:,} scores at a `delta` of 0.1, "
-        f"{time.process_time() - start:.0f} s of processor time, and "
-        f"{peak / (1e6 if sys.platform == 'darwin' else 1e6 / 1024):.0f} MB."
+        f"{time.process_time() - start:.0f} s of processor time, and {peak_bytes() / 1e6:.0f} MB."
     )
 
 
 def report():
-    text = "\n\n".join("\n".join(part) for part in (observations(), at_scale()))
-    return f"{text} That is the whole process's peak, so read it from this script run alone."
+    # The peak memory needs a process of its own.
+    large = subprocess.check_output([sys.executable, __file__, "at-scale"], text=True)
+    return "\n".join([*observations(), "", large.strip()])
 
 
 if __name__ == "__main__":
-    print(report())
+    at_scale() if sys.argv[1:] else print(report())

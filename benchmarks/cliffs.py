@@ -54,11 +54,11 @@ def many_sizes():
         return [RANDOM.normal(i % 3 / 5, 1, 5 + i) for i in range(count)]
 
     def constant(groups, sides):
-        sizes = list(map(len, groups))
-        return seconds(lambda: constants.dunnett(sizes, sides=sides, alpha=0.05))
+        sizes = [len(group) + 1 for group in groups]  # which no cache has seen
+        return seconds(lambda: constants.dunnett(sizes, sides=sides, alpha=0.05), rounds=1)
 
     for groups in map(samples, (150, 300, 1000)):
-        whole = seconds(lambda g=groups: procedures.dunnett(g, control=0))
+        whole = seconds(lambda g=groups: procedures.dunnett(g, control=0), rounds=1)
         yield (
             f"`dunnett`, {len(groups):,} distinct sizes",
             whole,

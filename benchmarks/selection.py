@@ -15,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
+from timing import peak_bytes
 
 from constants import procedures
 
@@ -97,14 +98,11 @@ def costs():
 
 def at_scale(name):
     """Print a row for 100,000 systems. It needs a process of its own, for the peak memory."""
-    import resource
-
     noise, means = np.random.default_rng(1), np.linspace(0, 10 * SPREAD, 100_000)
     start = time.process_time()
     chosen = procedure(name)(lambda i, n: noise.normal(means[i], 1, n), 100_000, **GOAL)
     seconds, used = time.process_time() - start, int(chosen.sizes.sum())
-    unit = 1 if sys.platform == "darwin" else 1024
-    beyond = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit - 8 * used
+    beyond = peak_bytes() - 8 * used
     print(f"| `{name}` | {used:,} | {seconds:.0f} s | {beyond / 1e6:.0f} MB |")
 
 

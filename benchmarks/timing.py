@@ -1,6 +1,10 @@
 """Fresh arguments, timers and output for the benchmarks."""
 
+import re
+import resource
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -35,6 +39,13 @@ def typical(function, make_calls, rounds=5):
     """Return the median, over rounds with new arguments, of the mean time of a call."""
     function(*make_calls()[0])  # loading a table is not a lookup
     return float(np.median([seconds_each(function, make_calls()) for _ in range(rounds)]))
+
+
+def peak_bytes():
+    """Return this process's peak memory. On Linux, getrusage would count its parent's too."""
+    if sys.platform == "linux":
+        return 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def duration(seconds):
