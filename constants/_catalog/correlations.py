@@ -10,7 +10,7 @@ import numpy as np
 from .._core.errors import DomainError, LimitError
 from .._core.level import exact
 from .._core.parameters import SIDES, Parameter, at, show
-from .._core.types import Floats
+from .._core.types import Floats, Integers
 from .._kinds.families import DF_AXIS, K_AXIS, Family, Member, Solver, Variants
 from .in_mpmath import in_mpmath
 
@@ -130,9 +130,7 @@ def _links(corr: Floats) -> Floats | None:
     if len(corr) > _LONGEST_CHAIN:
         return None
     given = np.arange(len(corr))
-    # The two ends of a chain correlate least, and from either the correlations fall along it.
-    end = np.abs(corr).min(axis=1).argmin()
-    for order in given, np.argsort(-np.abs(corr[end]), kind="stable"):
+    for order in given, _order_as_chain(np.abs(corr)):
         ordered = corr[np.ix_(order, order)]
         links, lags = np.diagonal(ordered, 1), given - given[:, None]
         products = np.cumprod(np.where(lags > 0, np.append(1.0, links), 1.0), axis=1)
@@ -141,6 +139,18 @@ def _links(corr: Floats) -> Floats | None:
         if fits[lags > 0].all() and np.abs(links).max() <= _TIGHTEST_LINK + _ROUNDING:
             return links
     return None
+
+
+def _order_as_chain(sizes: Floats) -> Integers:
+    """Return the order in which the rows would form a chain, one independent part at a time."""
+    left, parts = np.arange(len(sizes)), []
+    while len(left):
+        part = left[sizes[left[0], left] > 0]
+        # The two ends of a chain correlate least, and from either the correlations fall along it.
+        end = part[sizes[np.ix_(part, part)].min(axis=1).argmin()]
+        parts.append(part[np.argsort(-sizes[end, part], kind="stable")])
+        left = np.setdiff1d(left, part)
+    return np.concatenate(parts)
 
 
 def _loadings(corr: Floats) -> Floats | None:

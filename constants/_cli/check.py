@@ -63,7 +63,9 @@ def _check_command(name: str) -> click.Command | None:
         table = read_table(read_bytes(file), form, names, names_may_be_numbers=True)
         across, down = flags["across"], flags["down"]
         try:
-            checked = form_named(constant, {*given, *names_in(table, across, down)})
+            # A column that only the form for equal sizes has may be a note beside a list of sizes.
+            in_file = names_in(table, across, down) & {p.name for p in constant.parameters}
+            checked = form_named(constant, {*given, *in_file})
             typed = PrintedTable(checked, table, given, across, down)
         finally:
             print_notes(table.notes)

@@ -94,7 +94,12 @@ class PrintedTable:
         table.notes.append(self._account(given, bool(headings), count))
 
     def _named(self, name: str) -> str | None:
-        known = {key(each): each for each in self._parameters}
+        # A capital P usually stands for P*, so an optional p is known by that spelling only.
+        known = {
+            key(each): each
+            for each, parameter in self._parameters.items()
+            if len(each) > 1 or parameter.default is not None or each == name.strip()
+        }
         return known.get(key(name)) or known.get(_SYMBOLS.get(key(name), ""))
 
     def _flagged(self, flag: str, name: str) -> str:

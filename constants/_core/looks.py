@@ -37,6 +37,7 @@ class Looks(Parameter):
         if array.size > self.limit:
             raise LimitError(f"{self.name} is limited to {self.limit:,} looks; got {array.size:,}")
         fractions = array.astype(float)
+        fractions[(fractions > 1) & (fractions < 1 + 1e-14)] = 1  # a running sum may overshoot
         self._check_fractions(fractions.tolist())
         return fractions
 
@@ -71,7 +72,7 @@ class WordOrNumber(Parameter):
         self.words, self.domain = words, f"{', '.join(map(repr, words))} or {self.domain}"
 
     def check(self, value: object) -> Any:
-        if not isinstance(value, str):
+        if not isinstance(value, str | Sequence | None):
             return self.scalar(value)
         if value not in self.words:
             raise DomainError(f"{self.name} must be {self.domain}; got {reprlib.repr(value)}")

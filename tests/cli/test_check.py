@@ -159,3 +159,16 @@ def test_the_manual_shows_what_the_commands_print(run, monkeypatch, tmp_path):
         else:
             _, output, error = run(*shlex.split(words))
             assert error + output == shown
+
+
+@pytest.mark.parametrize(
+    ("words", "text"),
+    [
+        ("bernoulli-n --delta 0.1 --confidence 0.95", "k,P,value\n4,0.95,212\n"),
+        ("dunnett --sides 1 --alpha 0.05", "treatments,sizes,df,value\n2,5 5 5,5,2.44\n"),
+        ("dunnett --sides 1 --alpha 0.05 --sizes 5,5,5", "treatments,df,value\n2,5,2.44\n"),
+    ],
+)
+def test_a_column_that_only_looks_like_an_argument_is_not_used(check, words, text):
+    status, _, notes = check(words, text)
+    assert status == 0 and "Columns not used" in notes

@@ -58,6 +58,8 @@ class Selection(Tabular):
     _eliminated: tuple[tuple[Hashable, int], ...]
     _observations: tuple[Floats, ...]
     _subset: Labels = ()
+    _sign: int = 1
+    _is_capped: bool = False
     _promise: str = "with P(CS) >= {} outside the indifference zone"
 
     @property
@@ -91,17 +93,18 @@ class Selection(Tabular):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each system's mean, and beside it the sample size at which it stopped.
 
-        The systems come from the best mean to the worst. `ax`, by default that of a new figure, is
-        divided in two, and the half with the means is returned.
+        The systems selected come first, and then the others from the best mean to the worst.
+        `ax`, by default that of a new figure, is divided in two, and the half with the means is
+        returned.
         """
         draw, names, eliminated = plots(ax), self._names(self.labels), self.eliminated
         is_chosen = np.array([label in self.subset for label in self.labels])
         is_out = np.array([label in eliminated for label in self.labels]) & ~is_chosen
-        is_largest = self.means[self.labels.index(self.best)] >= self.means.mean()
-        rows = np.lexsort((-self.means if is_largest else self.means, ~is_chosen))
+        rows = np.lexsort((-self._sign * self.means, ~is_chosen))
+        rest = ("contender", "not eliminated") if self._is_capped else ("open", "not selected")
         verdicts = [
             draw.Verdict("settled", "selected", is_chosen[rows]),
-            draw.Verdict("contender", "not eliminated", (~is_chosen & ~is_out)[rows]),
+            draw.Verdict(*rest, (~is_chosen & ~is_out)[rows]),
             draw.Verdict("excluded", "eliminated", is_out[rows]),
         ]
         outcome, captions = (

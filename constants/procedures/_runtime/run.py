@@ -227,8 +227,14 @@ class Run:
             _eliminated=tuple(
                 (self.labels[i], int(self.sizes[i])) for i in self._eliminated if i != best
             ),
+            _sign=self._best_sign(),
+            _is_capped=self.capped,
             _observations=tuple(self.store.by_label().values()),
         )
+
+    def _best_sign(self) -> int:
+        """Return 1 if the largest of the reported means is the best, and otherwise -1."""
+        return self.sign
 
     def _check_observations(self) -> list[str | None]:
         """Return the caveats that the observations call for, and warn of a fault in the model."""

@@ -30,6 +30,9 @@ class MultinomialRun(Run):
         super().__init__(labels, cap, rng, sign=sign, independent=False)
         self.wins: Floats = np.zeros(self.k)
 
+    def _best_sign(self) -> int:
+        return 1  # the means are shares of wins
+
     def totals(self) -> Floats:
         return self.wins
 

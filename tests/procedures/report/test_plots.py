@@ -166,3 +166,13 @@ def test_a_selection_shows_its_means_and_when_each_system_left():
     assert stopped == chosen.eliminated and counts.lines[-1].get_label() == "eliminated"
     assert bars(counts)[:, 1].sum() == chosen.sizes.sum()
     assert_nothing_is_clipped(ax)
+
+
+def test_a_selection_knows_its_direction_and_whether_it_was_cut_short():
+    def chosen(procedure, **options):
+        rng = np.random.default_rng(55)
+        return procedure(lambda i, n: rng.normal(size=n), 3, delta=1, n0=5, best="max", **options)
+
+    assert names(chosen(P.kim_nelson).plot()) == [*"012"]  # the best has less than the average
+    assert list(legend(chosen(P.rinott).plot())) == ["selected", "not selected"]
+    assert "not eliminated" in legend(chosen(P.kim_nelson, max_observations=16).plot())

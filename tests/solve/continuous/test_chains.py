@@ -261,3 +261,18 @@ def test_what_counts_as_a_chain():
     assert explain(linalg.toeplitz(0.99 ** np.arange(100))).source == "solver"
     corr[0, 3] = corr[3, 0] = corr[0, 3] + 1e-12
     assert explain(corr).source == explain(chain([0.5, 0.9991, 0.5])).source == "simulation"
+
+
+def test_independent_chains_are_recognised_in_any_order():
+    lags, rng = np.abs(np.subtract.outer(range(3), range(3))), np.random.default_rng(1)
+    corr = np.kron(np.diag([1, 0]), 0.5**lags) + np.kron(np.diag([0, 1]), (-0.7) ** lags)
+    expected = equicoordinate_corr(corr, sides=2, alpha=0.05)
+    for order in (rng.permutation(6) for _ in range(10)):
+        found = equicoordinate_corr(corr[np.ix_(order, order)], sides=2, alpha=0.05)
+        assert found == pytest.approx(expected, rel=1e-11)
+
+
+def test_fractions_that_sum_to_one_up_to_rounding():
+    design = {"boundary": "pocock", "sides": 2, "alpha": 0.05}
+    summed, equal = (group_sequential(x, **design) for x in (np.cumsum([1 / 9] * 9), 9))
+    assert summed == pytest.approx(equal, rel=1e-12)
