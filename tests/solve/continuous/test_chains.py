@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import linalg, special, stats
 
 import constants as c
-from constants import group_sequential, tail
+from constants import equicoordinate_corr, group_sequential, tail
 
 INF = math.inf
 BOUNDARIES = ["pocock", "obrien-fleming", 0.8, "pocock-spending", "obrien-fleming-spending"]
