@@ -1,13 +1,13 @@
 """The tables as C functions of doubles, for Numba's ``njit`` and other compiled code.
 
-Each constant that a table serves from plain numbers has two `ctypes` functions, such as
+Each tabulated constant whose arguments are plain numbers has two `ctypes` functions, such as
 ``rinott(k, n0, alpha)`` and ``tail_rinott(x, k, n0)``. They take every argument of the Python
 function, in its order, and the level as alpha. They never solve and never raise: outside the
 tables, or outside an argument's domain, the result is NaN.
 
-They need no GIL, and any number of threads may call them. An address holds for the life of the
-process, and follows `constants.use_tables`. In an install without the compiled kernel, asking for
-a function raises `ConstantsError`.
+They need no GIL, and any number of threads may call them. A function's address stays valid for the
+life of the process, and the function uses any tables that `constants.use_tables` adds. In an
+install without the compiled kernel, asking for a function raises `ConstantsError`.
 
 Examples
 --------

@@ -1,4 +1,7 @@
-"""What a sample size achieves, in the least favourable configuration or at a given one."""
+"""The probability of correct selection, P(CS), that a sample size achieves.
+
+It is for the least favourable configuration, or in the ``_at`` functions for one that you give.
+"""
 
 from ._catalog.pcs import (
     bechhofer,

@@ -1,7 +1,8 @@
 """Distributions with SciPy's interface, for code that calls ``scipy.stats.studentized_range``.
 
-Each is a `scipy.stats.rv_continuous` and keeps SciPy's conventions rather than this package's: bad
-shapes give NaN, and `rvs` without `random_state` draws from NumPy's global generator.
+Each is a `scipy.stats.rv_continuous` and keeps SciPy's conventions rather than this package's:
+invalid shape parameters give NaN, and `rvs` without `random_state` draws from NumPy's global
+generator.
 """
 
 from ._stats.distributions import equicoordinate_gen, max_modulus_gen, studentized_range_gen

@@ -1,7 +1,8 @@
-"""The other direction: the α at which `x` is the constant, which is the p-value of a test.
+"""P-values. Each function returns the α at which the constant of the same name equals `x`.
 
-The relative error is at most 1e-8 down to p = 1e-100, but 2e-3 where a correlation is sampled.
-The miss probability is integrated itself, never found as 1 - cdf. Below about 1e-280 it may read 0.
+The relative error is at most 1e-8 down to p = 1e-100, or 2e-3 where a correlation matrix needs
+quasi-Monte Carlo. The tail probability is integrated directly, and never computed as 1 - cdf. Below
+about 1e-280 it may be returned as 0.
 """
 
 from ._catalog.bounds import tail_bonferroni as bonferroni

@@ -14,7 +14,9 @@ from .._core.types import Requirement
 from .._kinds.families import Family
 from .._lookup.axes import UNUSED, Axis
 
-ALPHA_MIN = Probability("alpha_min", "Cover alpha from this.", 1e-15, 0.05, ends="[]")
+ALPHA_MIN = Probability(
+    "alpha_min", "The smallest alpha that the table covers.", 1e-15, 0.05, ends="[]"
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ Recipe: TypeAlias = QuantileRecipe | SizeRecipe
 def limit_of(axis: Axis) -> Parameter:
     """Return the end of an axis that a build may move: the top of a count, or else the bottom."""
     if axis.counts:
-        meaning = f"Cover {axis.name} up to this."
+        meaning = f"The largest {axis.name} that the table covers."
         return Parameter(
             f"{axis.name}_max", meaning, axis.low + 1, MAX_COUNT, ends="[]", whole=True
         )

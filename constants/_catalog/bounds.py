@@ -46,13 +46,13 @@ def bonferroni(
     Parameters
     ----------
     m : int or array_like
-        The number of comparisons, from 1.
+        The number of comparisons, at least 1.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     sides : {1, 2}
         One-sided or two-sided.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
 
     Returns
     -------
@@ -80,18 +80,18 @@ def bonferroni(
 def tail_bonferroni(
     x: ArrayLike, m: ArrayLike, df: ArrayLike = math.inf, *, sides: ArrayLike
 ) -> Numbers:
-    """Return the α at which `constants.bonferroni` is x.
+    """Return the p-value of x: the α at which `constants.bonferroni` equals x.
 
-    α = min(1, m · sides · P(T > x)).
+        α = min(1, m · sides · P(T > x)).
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     m : int or array_like
-        The number of comparisons, from 1.
+        The number of comparisons, at least 1.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     sides : {1, 2}
         One-sided or two-sided.
 
@@ -138,18 +138,18 @@ def slepian(
 
         (1 - sides · P(T > c))^m = 1 - α.
 
-    The one-sided multiplier needs the comparisons not to be negatively correlated.
+    The one-sided multiplier is valid only if no two comparisons are negatively correlated.
 
     Parameters
     ----------
     m : int or array_like
-        The number of comparisons, from 1.
+        The number of comparisons, at least 1.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     sides : {1, 2}
         One-sided or two-sided.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
 
     Returns
     -------
@@ -179,18 +179,18 @@ def slepian(
 def tail_slepian(
     x: ArrayLike, m: ArrayLike, df: ArrayLike = math.inf, *, sides: ArrayLike
 ) -> Numbers:
-    """Return the α at which `constants.slepian` is x.
+    """Return the p-value of x: the α at which `constants.slepian` equals x.
 
-    α = 1 - (1 - sides · P(T > x))^m.
+        α = 1 - (1 - sides · P(T > x))^m.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     m : int or array_like
-        The number of comparisons, from 1.
+        The number of comparisons, at least 1.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     sides : {1, 2}
         One-sided or two-sided.
 
@@ -235,9 +235,9 @@ def chebyshev(
     Parameters
     ----------
     m : int or array_like
-        The number of comparisons, from 1.
+        The number of comparisons, at least 1.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
 
     Returns
     -------
@@ -262,16 +262,16 @@ def chebyshev(
 
 @CHEBYSHEV.tail_function
 def tail_chebyshev(x: ArrayLike, m: ArrayLike) -> Numbers:
-    """Return the α at which `constants.chebyshev` is x.
+    """Return the p-value of x: the α at which `constants.chebyshev` equals x.
 
-    α = min(1, m / (1 + x²)) for a positive x, and 1 for any other.
+        α = min(1, m / (1 + x²))  for positive x,  and otherwise 1.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     m : int or array_like
-        The number of comparisons, from 1.
+        The number of comparisons, at least 1.
 
     Returns
     -------

@@ -63,22 +63,22 @@ def anom(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return the point of the analysis of means (Nelson 1982), for groups of one size.
+    """Return the critical value h of the analysis of means (Nelson 1982), for equal sizes.
 
         P(every |Z_i - mean Z| ≤ h S sqrt((k - 1) / k)) = 1 - α.
 
-    For groups of n, the decision limits are the grand mean ± h S sqrt((k - 1) / (k n)).
+    For groups of size n, the decision limits are the grand mean ± h S sqrt((k - 1) / (k n)).
 
     Parameters
     ----------
     k : int or array_like
         The number of groups, from 2 to 1,000.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -103,9 +103,9 @@ def anom(
 
 @ANOM.tail_function
 def tail_anom(x: ArrayLike, k: ArrayLike, df: ArrayLike, *, method: Method = "auto") -> Numbers:
-    """Return the α at which `constants.anom` is x.
+    """Return the p-value of x: the α at which `constants.anom` equals x.
 
-    α = P(some |Z_i - mean Z| > x S sqrt((k - 1) / k)).
+        α = P(some |Z_i - mean Z| > x S sqrt((k - 1) / k)).
 
     Parameters
     ----------
@@ -114,9 +114,9 @@ def tail_anom(x: ArrayLike, k: ArrayLike, df: ArrayLike, *, method: Method = "au
     k : int or array_like
         The number of groups, from 2 to 1,000.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -177,23 +177,23 @@ def anom_unequal(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return the point of the analysis of means, for groups of any sizes.
+    """Return the critical value h of the analysis of means, for groups of any sizes.
 
-    With N = Σ n_i, unit variance, and the grand mean weighted by size,
+    With sizes n_i that add up to N, unit variance, and the grand mean weighted by size,
 
         P(every |mean_i - grand mean| ≤ h S sqrt((N - n_i) / (N n_i))) = 1 - α.
 
     Parameters
     ----------
     sizes : sequence of int
-        Every group's size: up to 1,000, in a ratio up to 10,000. With `df`, any positive weights
-        will do.
+        The sizes of up to 1,000 groups. The largest may be 10,000 times the smallest. If `df` is
+        given, the sizes may be any positive weights.
     df : float or array_like, optional
         The degrees of freedom of S; by default ``sum(sizes) - len(sizes)``.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -202,7 +202,7 @@ def anom_unequal(
 
     See Also
     --------
-    anom : For groups of one size.
+    anom : For groups of equal size.
 
     References
     ----------
@@ -220,21 +220,21 @@ def anom_unequal(
 def tail_anom_unequal(
     x: ArrayLike, sizes: ArrayLike, *, df: ArrayLike | None = None, method: Method = "auto"
 ) -> Numbers:
-    """Return the α at which `constants.anom_unequal` is x.
+    """Return the p-value of x: the α at which `constants.anom_unequal` equals x.
 
-    α = P(some |mean_i - grand mean| > x S sqrt((N - n_i) / (N n_i))).
+        α = P(some |mean_i - grand mean| > x S sqrt((N - n_i) / (N n_i))).
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     sizes : sequence of int
-        Every group's size: up to 1,000, in a ratio up to 10,000. With `df`, any positive weights
-        will do.
+        The sizes of up to 1,000 groups. The largest may be 10,000 times the smallest. If `df` is
+        given, the sizes may be any positive weights.
     df : float or array_like, optional
         The degrees of freedom of S; by default ``sum(sizes) - len(sizes)``.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

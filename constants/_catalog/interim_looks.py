@@ -104,7 +104,7 @@ def group_sequential(
     Returns
     -------
     ndarray
-        The critical values, along a last axis after any to which `sides` and the level broadcast.
+        The critical values. If `sides` or the level is an array, the last axis runs over the looks.
 
     See Also
     --------

@@ -56,27 +56,29 @@ def koenig_law(
 ) -> Numbers:
     """Return Koenig and Law's (1985) h, for selecting m of k systems in two stages.
 
-    With F and f those of Student's t on n0 - 1 df, Law's h_2 and h_3 solve
+    With F and f the distribution function and density of Student's t on n0 - 1 degrees of freedom,
+    Law's h_2 and h_3 solve
 
         "contains-best":  ∫ P(Binomial(k - 1, 1 - F(t + h)) < m) f(t) dt = P*,
         "m-best":         m ∫ F(t + h)^(k-m) (1 - F(t))^(m-1) f(t) dt = P*.
 
-    With m = 1 both are his h_1, `dudewicz_dalal`.
+    With m = 1, both equal his h_1, which is `dudewicz_dalal`.
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems, from 2. With m above 1, up to 100,000.
+        The number of systems, at least 2. If m is above 1, k is limited to 100,000.
     n0 : int or array_like
-        The first-stage sample size, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), at least 2.
     m : int or array_like
         The number of systems to select, from 1 to k - 1.
     goal : {"contains-best", "m-best"}
-        Whether those selected must include the best, or be the m best in any order.
+        Whether the selected systems must include the best, or must be the m best in any order.
     confidence, alpha : float or array_like
-        P*, or its complement. Give exactly one. It must beat a guess: m/k, or 1 / C(k, m).
+        The probability of correct selection P*, or α = 1 - P*. Give exactly one. P* must exceed
+        that of a random choice, which is m/k for "contains-best" and 1 / C(k, m) for "m-best".
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -110,24 +112,26 @@ def tail_koenig_law(
     goal: Literal["contains-best", "m-best"],
     method: Method = "auto",
 ) -> Numbers:
-    """Return the α at which `constants.koenig_law` is x.
+    """Return the p-value of x: the α at which `constants.koenig_law` equals x.
 
-    α = 1 - P*, the chance of missing the goal in the least favourable configuration.
+        α = 1 - P*.
+
+    This is the probability of missing the goal in the least favourable configuration.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of systems, from 2. With m above 1, up to 100,000.
+        The number of systems, at least 2. If m is above 1, k is limited to 100,000.
     n0 : int or array_like
-        The first-stage sample size, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), at least 2.
     m : int or array_like
         The number of systems to select, from 1 to k - 1.
     goal : {"contains-best", "m-best"}
-        Whether those selected must include the best, or be the m best in any order.
+        Whether the selected systems must include the best, or must be the m best in any order.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

@@ -152,14 +152,19 @@ def dunnett(
 ) -> Numbers:
     """Return Dunnett's (1955) point for comparing groups with a control.
 
-    It is the equicoordinate point, P(all T_i ≤ c) or P(all |T_i| ≤ c) = 1 - α, for
+    With T_i the t statistic of group i against the control,
+
+        P(all T_i ≤ c) = 1 - α for one side,  P(all |T_i| ≤ c) = 1 - α for two,
+
+    where
 
         corr(T_i, T_j) = λ_i λ_j,  λ_i = sqrt(n_i / (n_i + n_control)).
 
     Parameters
     ----------
     sizes : sequence of int
-        Every group's size, the control's included. With `df`, any positive weights will do.
+        The size of every group, including the control. If `df` is given, the sizes may be any
+        positive weights.
     sides : {1, 2}
         One-sided or two-sided.
     control : int
@@ -167,9 +172,9 @@ def dunnett(
     df : float or array_like, optional
         The degrees of freedom of S; by default ``sum(sizes) - len(sizes)``.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -179,7 +184,7 @@ def dunnett(
     See Also
     --------
     dunnett_step_up : For the step-up test.
-    constants.procedures.dunnett : The comparisons that it serves.
+    constants.procedures.dunnett : The comparisons that use it.
 
     References
     ----------
@@ -203,16 +208,19 @@ def tail_dunnett(
     df: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return the α at which `constants.dunnett` is x.
+    """Return the p-value of x: the α at which `constants.dunnett` equals x.
 
-    α = P(some T_i > x) for one side, and P(some |T_i| > x) for two: Dunnett's adjusted p-value.
+        α = P(some T_i > x) for one side,  α = P(some |T_i| > x) for two.
+
+    This is Dunnett's adjusted p-value.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     sizes : sequence of int
-        Every group's size, the control's included. With `df`, any positive weights will do.
+        The size of every group, including the control. If `df` is given, the sizes may be any
+        positive weights.
     sides : {1, 2}
         One-sided or two-sided.
     control : int
@@ -220,7 +228,7 @@ def tail_dunnett(
     df : float or array_like, optional
         The degrees of freedom of S; by default ``sum(sizes) - len(sizes)``.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

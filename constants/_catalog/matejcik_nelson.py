@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 MAX_DISTINCT = 200
 
-_OWN = Parameter("sizes", "The size of the system in question.", 2)
+_OWN = Parameter("sizes", "The size of the system whose constant this is.", 2)
 
 
 def _with_rivals(sizes: Floats, own: float) -> Member:
@@ -136,16 +136,16 @@ def matejcik_nelson(
     Parameters
     ----------
     sizes : sequence of int
-        Every system's sample size, each from 2.
+        The sample size of every system, each at least 2.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
     ndarray
-        The h_i along the last axis, after any axes of the level.
+        The h_i. If the level is an array, the last axis runs over the systems.
 
     See Also
     --------
@@ -166,19 +166,20 @@ def matejcik_nelson(
 
 @MATEJCIK_NELSON.tail_function
 def tail_matejcik_nelson(x: ArrayLike, sizes: ArrayLike, *, method: Method = "auto") -> Numbers:
-    """Return the α at which `constants.matejcik_nelson` is x.
+    """Return the p-value of x: the α at which `constants.matejcik_nelson` equals x.
 
-    α_i = 1 - ∫ ∏_(j≠i) [∫ Φ(x_i / sqrt(ν_j / u + ν_i / v)) f_j(u) du] f_i(v) dv. The systems run
-    along the last axis of x and of the result; one x serves for all.
+        α_i = 1 - ∫ ∏_(j≠i) [∫ Φ(x_i / sqrt(ν_j / u + ν_i / v)) f_j(u) du] f_i(v) dv.
+
+    The last axis of x and of the result runs over the systems. A single x is used for all of them.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     sizes : sequence of int
-        Every system's sample size, each from 2.
+        The sample size of every system, each at least 2.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _MAX_DISTINCT = 200
 
 _PARTS = Parts("parts", "The number of means in each part.", 2, whole=True, limit=MILLION)
-_STRETCH = Parameter("k", "The number of means in the stretch.", 2, whole=True, limit=MILLION)
+_STRETCH = Parameter("k", "The number of means that the range spans.", 2, whole=True, limit=MILLION)
 
 
 def _with_parts(parts: Floats, df: Any) -> Member:
@@ -61,20 +61,20 @@ def partitioned_range(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return the point for the largest studentized range within the parts of a partition.
+    """Return the upper α point of the largest studentized range within the parts of a partition.
 
-        E ∏ P(range of k_j normals ≤ q S) = 1 - α,  for parts of k_1, k_2, ... means.
+        E[∏_j P(range of k_j normals ≤ q S | S)] = 1 - α,  for parts of k_1, k_2, ... means.
 
     Parameters
     ----------
     parts : sequence of int
-        The number of means in each part, from 2 to 1,000,000; up to 200 distinct numbers.
+        The number of means in each part, from 2 to 1,000,000. Up to 200 of the numbers may differ.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -84,7 +84,7 @@ def partitioned_range(
     See Also
     --------
     studentized_range : For a single part.
-    max_modulus : For parts of two, over √2.
+    max_modulus : Times √2, it is this constant for parts of two means.
 
     References
     ----------
@@ -102,20 +102,20 @@ def partitioned_range(
 def tail_partitioned_range(
     x: ArrayLike, parts: ArrayLike, df: ArrayLike, *, method: Method = "auto"
 ) -> Numbers:
-    """Return the α at which `constants.partitioned_range` is x.
+    """Return the p-value of x: the α at which `constants.partitioned_range` equals x.
 
-    α = P(the range within some part > x S).
+        α = P(the range within some part > x S).
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     parts : sequence of int
-        The number of means in each part, from 2 to 1,000,000; up to 200 distinct numbers.
+        The number of means in each part, from 2 to 1,000,000. Up to 200 of the numbers may differ.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -167,23 +167,24 @@ def duncan(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return Duncan's (1955) significant range for a stretch of k ordered means.
+    """Return Duncan's (1955) significant studentized range for k adjacent ordered means.
 
-        r = max over p from 2 to k of Q(p, df) at confidence (1 - α)^(p-1).
+        r = max_(2≤p≤k) [Q(p, df) at confidence (1 - α)^(p-1)].
 
-    The maximum keeps it from falling as k grows, as in the printed tables. α is the level for
-    two means: Duncan's test does not hold it familywise.
+    Q is the studentized range. The maximum keeps r from falling as k grows, as in the printed
+    tables. α is the error rate for two means: Duncan's test does not control the familywise error
+    rate.
 
     Parameters
     ----------
     k : int or array_like
-        The number of means in the stretch, from 2, while (1 - α)^(k-1) is at least 1e-12.
+        The number of means that the range spans, at least 2. (1 - α)^(k-1) must be at least 1e-12.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -192,7 +193,7 @@ def duncan(
 
     See Also
     --------
-    studentized_range : Q, which holds the familywise level.
+    studentized_range : Q, which controls the familywise error rate.
 
     References
     ----------
@@ -208,20 +209,20 @@ def duncan(
 
 @DUNCAN.tail_function
 def tail_duncan(x: ArrayLike, k: ArrayLike, df: ArrayLike, *, method: Method = "auto") -> Numbers:
-    """Return the α at which `constants.duncan` is x.
+    """Return the p-value of x: the α at which `constants.duncan` equals x.
 
-    α = max over p from 2 to k of 1 - P(range of p normals ≤ x S)^(1 / (p-1)).
+        α = max_(2≤p≤k) [1 - P(range of p normals ≤ x S)^(1/(p-1))].
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of means in the stretch, from 2 to 1,000,000.
+        The number of means that the range spans, from 2 to 1,000,000.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

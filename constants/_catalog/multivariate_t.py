@@ -76,15 +76,15 @@ def equicoordinate(
     dim : int or array_like
         The number of coordinates: k - 1 in comparisons with a control.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     rho : float or array_like
         The common correlation, from -1 / (dim - 1) to 1.
     sides : {1, 2}
         One-sided or two-sided.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -118,9 +118,9 @@ def tail_equicoordinate(
     sides: ArrayLike,
     method: Method = "auto",
 ) -> Numbers:
-    """Return the α at which `constants.equicoordinate` is x.
+    """Return the p-value of x: the α at which `constants.equicoordinate` equals x.
 
-    α = P(some T_i > x) for one side, and P(some |T_i| > x) for two.
+        α = P(some T_i > x) for one side,  α = P(some |T_i| > x) for two.
 
     Parameters
     ----------
@@ -129,13 +129,13 @@ def tail_equicoordinate(
     dim : int or array_like
         The number of coordinates: k - 1 in comparisons with a control.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     rho : float or array_like
         The common correlation, from -1 / (dim - 1) to 1.
     sides : {1, 2}
         One-sided or two-sided.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -183,22 +183,23 @@ def equicoordinate_corr(
 
         P(all T_i ≤ c) = 1 - α for one side,  P(all |T_i| ≤ c) = 1 - α for two.
 
-    A common or product correlation gets ten digits. So does a chain such as AR(1), up to dimension
-    100 and with correlations up to 0.999 in size. Any other matrix is integrated by seeded
-    quasi-Monte Carlo, to 5e-4 up to dimension 20; `explain` gives the error.
+    The result is good to ten digits if the correlations are all equal or have the product form λ_i
+    λ_j. The same holds for a Markov chain such as AR(1), up to dimension 100 and with correlations
+    up to 0.999 in absolute value. Any other matrix is integrated by quasi-Monte Carlo with a fixed
+    seed, to 5e-4 up to dimension 20. `explain` gives the error.
 
     Parameters
     ----------
     corr : (dim, dim) array_like
         The correlation matrix, which may be singular.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     sides : {1, 2}
         One-sided or two-sided.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -208,7 +209,7 @@ def equicoordinate_corr(
     See Also
     --------
     equicoordinate : For a common correlation.
-    constants.procedures.contrasts : The comparisons that it serves.
+    constants.procedures.contrasts : The comparisons that use it.
 
     References
     ----------
@@ -235,10 +236,12 @@ def tail_equicoordinate_corr(
     sides: ArrayLike,
     method: Method = "auto",
 ) -> Numbers:
-    """Return the α at which `constants.equicoordinate_corr` is x.
+    """Return the p-value of x: the α at which `constants.equicoordinate_corr` equals x.
 
-    α = P(some T_i > x) for one side, and P(some |T_i| > x) for two. A matrix that is not a
-    common correlation, a product or a chain gets quasi-Monte Carlo, and about three digits.
+        α = P(some T_i > x) for one side,  α = P(some |T_i| > x) for two.
+
+    Unless the matrix has a common correlation, a product form or a Markov chain's, the integral is
+    by quasi-Monte Carlo and is good to about three digits.
 
     Parameters
     ----------
@@ -247,11 +250,11 @@ def tail_equicoordinate_corr(
     corr : (dim, dim) array_like
         The correlation matrix, which may be singular.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     sides : {1, 2}
         One-sided or two-sided.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

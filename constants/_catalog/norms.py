@@ -41,18 +41,20 @@ def max_modulus(
 ) -> Numbers:
     """Return the upper α point of the studentized maximum modulus.
 
-    For `dim` independent standard normals, P(max |Z_i| / S ≤ c) = 1 - α.
+    For `dim` independent standard normals Z_i,
+
+        P(max |Z_i| / S ≤ c) = 1 - α.
 
     Parameters
     ----------
     dim : int or array_like
         The number of coordinates: k - 1 in comparisons with a control.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -62,7 +64,7 @@ def max_modulus(
     See Also
     --------
     equicoordinate : For correlated normals, or one side.
-    constants.procedures.dunnett_t3 : The comparisons that it serves.
+    constants.procedures.dunnett_t3 : The comparisons that use it.
 
     References
     ----------
@@ -80,9 +82,9 @@ def max_modulus(
 def tail_max_modulus(
     x: ArrayLike, dim: ArrayLike, df: ArrayLike = math.inf, *, method: Method = "auto"
 ) -> Numbers:
-    """Return the α at which `constants.max_modulus` is x.
+    """Return the p-value of x: the α at which `constants.max_modulus` equals x.
 
-    α = P(max |Z_i| / S > x).
+        α = P(max |Z_i| / S > x).
 
     Parameters
     ----------
@@ -91,9 +93,9 @@ def tail_max_modulus(
     dim : int or array_like
         The number of coordinates: k - 1 in comparisons with a control.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -151,7 +153,7 @@ def dalal(
 ) -> Numbers:
     """Return Dalal's (1978) multiplier for intervals on all linear combinations.
 
-    For k independent standard normals and 1/p + 1/q = 1,
+    For k independent standard normals Z_i, and with 1/p + 1/q = 1,
 
         P((Σ |Z_i|^q)^(1/q) ≤ γ) = 1 - α.
 
@@ -160,11 +162,11 @@ def dalal(
     Parameters
     ----------
     k : int or array_like
-        The number of normal variables, from 1.
+        The number of normal variables, at least 1.
     p : float or array_like
         The exponent of the coefficients' norm, from 1 to infinity.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
 
     Returns
     -------
@@ -173,7 +175,7 @@ def dalal(
 
     See Also
     --------
-    constants.procedures.large_sample_combinations : The intervals that it serves.
+    constants.procedures.large_sample_combinations : The intervals that use it.
 
     References
     ----------
@@ -189,16 +191,16 @@ def dalal(
 
 @DALAL.tail_function
 def tail_dalal(x: ArrayLike, k: ArrayLike, *, p: ArrayLike) -> Numbers:
-    """Return the α at which `constants.dalal` is x.
+    """Return the p-value of x: the α at which `constants.dalal` equals x.
 
-    α = P((Σ |Z_i|^q)^(1/q) > x), where 1/p + 1/q = 1.
+        α = P((Σ |Z_i|^q)^(1/q) > x),  where 1/p + 1/q = 1.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of normal variables, from 1.
+        The number of normal variables, at least 1.
     p : float or array_like
         The exponent of the coefficients' norm, from 1 to infinity.
 

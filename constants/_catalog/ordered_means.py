@@ -21,7 +21,12 @@ if TYPE_CHECKING:
 _DOSES = Parameter("doses", "The number of doses, without the control.", 1, whole=True, limit=1000)
 _ORDERED = Parameter("k", "The number of ordered groups.", 2, whole=True, limit=1000)
 _CONTROL_RATIO = Parameter(
-    "control_ratio", "The control's size over a dose's.", 1e-3, 1e6, ends="[]", default=1.0
+    "control_ratio",
+    "The ratio of the control's size to a dose group's.",
+    1e-3,
+    1e6,
+    ends="[]",
+    default=1.0,
 )
 
 
@@ -73,25 +78,26 @@ def williams(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return Williams's (1971) one-sided point for the highest of some doses against a control.
+    """Return Williams's (1971) one-sided point for comparing the highest dose with a control.
 
-    With M the largest mean of Z_u ... Z_doses over u, which is the highest dose's isotonic
-    estimate, and a control w times as large as a dose group,
+    Let Z_0 be the standardized mean of the control, and let Z_1, Z_2, ... be those of the doses.
+    The isotonic estimate M for the highest dose is the largest average of the Z_i from some dose
+    upwards. If the control is w times as large as a dose group,
 
         P(M - Z_0 / √w ≤ t S sqrt(1 + 1/w)) = 1 - α.
 
     Parameters
     ----------
     doses : int or array_like
-        The number of doses, without the control, from 1 to 1,000. One gives Student's t.
+        The number of doses, without the control, from 1 to 1,000. A single dose gives Student's t.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     control_ratio : float or array_like
-        w, from 0.001 to 1,000,000.
+        The ratio w of the control's size to a dose group's, from 0.001 to 1,000,000.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -126,22 +132,24 @@ def tail_williams(
     control_ratio: ArrayLike = 1,
     method: Method = "auto",
 ) -> Numbers:
-    """Return the α at which `constants.williams` is x.
+    """Return the p-value of x: the α at which `constants.williams` equals x.
 
-    α = P(M - Z_0 / √w > x S sqrt(1 + 1/w)), for M the largest mean of Z_u ... Z_doses over u.
+        α = P(M - Z_0 / √w > x S sqrt(1 + 1/w)).
+
+    Here M is the isotonic estimate for the highest dose, and w is `control_ratio`.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     doses : int or array_like
-        The number of doses, without the control, from 1 to 1,000. One gives Student's t.
+        The number of doses, without the control, from 1 to 1,000. A single dose gives Student's t.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     control_ratio : float or array_like
-        w, from 0.001 to 1,000,000.
+        The ratio w of the control's size to a dose group's, from 0.001 to 1,000,000.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -211,11 +219,11 @@ def hayter(
     k : int or array_like
         The number of groups, from 2 to 1,000.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -241,9 +249,9 @@ def hayter(
 
 @HAYTER.tail_function
 def tail_hayter(x: ArrayLike, k: ArrayLike, df: ArrayLike, *, method: Method = "auto") -> Numbers:
-    """Return the α at which `constants.hayter` is x.
+    """Return the p-value of x: the α at which `constants.hayter` equals x.
 
-    α = P(Z_j - Z_i > x S for some i < j).
+        α = P(Z_j - Z_i > x S for some i < j).
 
     Parameters
     ----------
@@ -252,9 +260,9 @@ def tail_hayter(x: ArrayLike, k: ArrayLike, df: ArrayLike, *, method: Method = "
     k : int or array_like
         The number of groups, from 2 to 1,000.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

@@ -40,15 +40,15 @@ def bechhofer(
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n : int or array_like
         The sample size.
     delta : float or array_like
-        The least difference of means worth detecting.
+        The smallest difference of means worth detecting.
     sigma : float or array_like
         The known, common standard deviation.
     m : int or array_like
-        The number of systems to select, from 1 to k - 1. Above 1, k is limited to 100,000.
+        The number of systems to select, from 1 to k - 1. If m is above 1, k is limited to 100,000.
 
     Returns
     -------
@@ -84,18 +84,20 @@ PCS_BERNOULLI = AtSampleSize(
 
 @PCS_BERNOULLI.function
 def bernoulli(k: ArrayLike, n: ArrayLike, *, delta: ArrayLike) -> Numbers:
-    """Return P(CS) when the most successes in n trials wins, with ties split at random.
+    """Return P(CS) when the system with the most successes in n trials is selected.
 
-        P(CS) = min over p of P(the best wins | it has p, the rest p - δ).
+    With ties split at random,
+
+        P(CS) = min_p P(the best wins | it has p, the rest p - δ).
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n : int or array_like
         The sample size.
     delta : float or array_like
-        The least difference of success probabilities worth detecting, in (0, 1).
+        The smallest difference of success probabilities worth detecting, in (0, 1).
 
     Returns
     -------
@@ -131,18 +133,21 @@ PCS_MULTINOMIAL = AtSampleSize(
 
 @PCS_MULTINOMIAL.function
 def multinomial(k: ArrayLike, n: ArrayLike, *, theta: ArrayLike) -> Numbers:
-    """Return P(CS) when the fullest cell after n observations wins, with ties split at random.
+    """Return P(CS) when the most frequent cell in n observations is selected.
+
+    With ties split at random,
 
         P(CS) = P(cell 1 wins | cell probabilities (θ, 1, ..., 1) / (θ + k - 1)).
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n : int or array_like
         The sample size.
     theta : float or array_like
-        The least ratio of best to second-best probability worth detecting, above 1.
+        The smallest ratio of the best probability to the second best that is worth detecting. It
+        must exceed 1.
 
     Returns
     -------
@@ -198,13 +203,14 @@ def multinomial_sequential(
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n0 : int or array_like
         The truncation number.
     theta : float or array_like
-        The least ratio of best to second-best probability worth detecting, above 1.
+        The smallest ratio of the best probability to the second best that is worth detecting. It
+        must exceed 1.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
 
     Returns
     -------
@@ -254,20 +260,21 @@ def expected_observations(
 ) -> Numbers:
     """Return the exact expected number of observations of Bechhofer and Goldsman's procedure.
 
-        E[N] = Σ P(N > m) over m from 0 to n0 - 1,  with curtailment.
+        E[N] = Σ_(m=0)^(n0-1) P(N > m),  with curtailment.
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n0 : int or array_like
         The truncation number.
     theta : float or array_like
-        The least ratio of best to second-best probability worth detecting, above 1.
+        The smallest ratio of the best probability to the second best that is worth detecting. It
+        must exceed 1.
     equal_cells : bool
-        Take all cells as equally likely, rather than the least favourable configuration.
+        Whether all cells are equally likely, rather than in the least favourable configuration.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
 
     Returns
     -------

@@ -37,7 +37,7 @@ BECHHOFER_AT = AtSampleSize(
 def bechhofer_at(means: ArrayLike, n: ArrayLike, *, sigma: ArrayLike = 1) -> Numbers:
     """Return P(CS) at these normal means, when the largest mean of n observations is picked.
 
-        P(CS) = ∫ Π Φ(x + (μ_best - μ_i) √n / σ) φ(x) dx,  over the other systems i.
+        P(CS) = ∫ ∏_(i≠best) Φ(x + (μ_best - μ_i) √n / σ) φ(x) dx.
 
     If several systems share the largest mean, selecting any of them is correct.
 
@@ -84,7 +84,7 @@ BERNOULLI_AT = AtSampleSize(
 
 @BERNOULLI_AT.function
 def bernoulli_at(probabilities: ArrayLike, n: ArrayLike) -> Numbers:
-    """Return P(CS) at these success probabilities, when the most successes in n trials wins.
+    """Return P(CS) at these success probabilities, for n trials of each system.
 
         P(CS) = P(the winner has the largest probability),  with ties split at random.
 
@@ -141,7 +141,7 @@ MULTINOMIAL_AT = AtSampleSize(
 
 @MULTINOMIAL_AT.function
 def multinomial_at(probabilities: ArrayLike, n: ArrayLike) -> Numbers:
-    """Return P(CS) at these cell probabilities, when the fullest cell after n observations wins.
+    """Return P(CS) at these cell probabilities, when the most frequent cell is selected.
 
         P(CS) = P(the winner has the largest probability),  with ties split at random.
 

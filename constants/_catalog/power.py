@@ -19,13 +19,19 @@ _EFFECTS = power_analysis.Effects(
 )
 _SIZES = Sizes("sizes", "Every group's size, the control's first.", 1, whole=True, limit=1e15)
 _N = Parameter("n", "The size of each group.", 2, whole=True, limit=1e15)
-_KIND = Choice("kind", "Find any of the effects, all, or each by itself.", ("any", "all", "each"))
+_KIND = Choice(
+    "kind",
+    "The power to detect any effect, all of them, or each one separately.",
+    ("any", "all", "each"),
+)
 _POWER = Probability("power", "The power to reach.", 0, 1, ends="()")
 _DIFFERENCE = Parameter("delta", "The true difference between the two means.", 0, ends="()")
-_WHISKER = Parameter("delta", "The longest whisker that will do.", 0, ends="()")
+_WHISKER = Parameter(
+    "delta", "The longest whisker (margin of error) that is acceptable.", 0, ends="()"
+)
 _CONTROL_RATIO = Parameter(
     "control_ratio",
-    "The control's size over a group's.",
+    "The ratio of the control's size to a treatment group's.",
     1 / power_analysis.MAX_IMBALANCE,
     power_analysis.MAX_IMBALANCE,
     ends="[]",
@@ -54,7 +60,7 @@ def dunnett(
 ) -> Numbers:
     """Return the power of Dunnett's comparisons with a control.
 
-    With c from `constants.dunnett`, an effect is found when
+    With c from `constants.dunnett`, an effect is detected when
 
         sign(effect_i) (mean_i - mean_0) > c s sqrt(1/n_i + 1/n_0).
 
@@ -65,14 +71,14 @@ def dunnett(
     sizes : sequence of int
         The control's size, and then one for each effect.
     sides : {1, 2}
-        One side looks for means above the control's.
+        One-sided or two-sided. The one-sided test looks for means above the control's.
     kind : {"any", "all", "each"}
-        The chance to find at least one of the effects that are not 0, to find them all, or to find
-        each. For an effect of 0, "each" gives the chance of a false rejection.
+        Whether to give the probability of detecting at least one nonzero effect, all of them, or
+        each one separately. For an effect of 0, "each" gives the chance of a false rejection.
     sigma : float or array_like
         The common standard deviation. The test itself estimates it.
     confidence, alpha : float or array_like
-        The familywise level. Give exactly one.
+        The simultaneous confidence level, or the familywise error rate. Give exactly one.
 
     Returns
     -------
@@ -130,20 +136,20 @@ def dunnett_n(
     power : float or array_like
         The power to reach.
     sides : {1, 2}
-        One side looks for means above the control's.
+        One-sided or two-sided. The one-sided test looks for means above the control's.
     kind : {"any", "all", "each"}
         As in `dunnett`. With "each", every effect that is not 0 must reach the power by itself.
     control_ratio : float or array_like
-        The control's size over a group's, from 0.001 to 1,000.
+        The ratio of the control's size to a treatment group's, from 0.001 to 1,000.
     sigma : float or array_like
         The common standard deviation. The test itself estimates it.
     confidence, alpha : float or array_like
-        The familywise level. Give exactly one.
+        The simultaneous confidence level, or the familywise error rate. Give exactly one.
 
     Returns
     -------
     int or ndarray
-        The size of each group but the control.
+        The size of each group except the control.
 
     See Also
     --------
@@ -180,7 +186,7 @@ def tukey(
     confidence: ArrayLike | None = None,
     alpha: ArrayLike | None = None,
 ) -> Numbers:
-    """Return the chance that Tukey's test separates one given pair of means.
+    """Return the power of Tukey's test to detect the difference of one given pair of means.
 
     With Q from `constants.studentized_range`, and T a noncentral t on k (n - 1) df,
 
@@ -189,15 +195,15 @@ def tukey(
     Parameters
     ----------
     k : int or array_like
-        The number of groups, from 2.
+        The number of groups, at least 2.
     n : int or array_like
-        The size of each group, from 2.
+        The size of each group, at least 2.
     delta : float or array_like
         The true difference between the two means.
     sigma : float or array_like
         The common standard deviation. The test itself estimates it.
     confidence, alpha : float or array_like
-        The familywise level. Give exactly one.
+        The simultaneous confidence level, or the familywise error rate. Give exactly one.
 
     Returns
     -------
@@ -239,14 +245,16 @@ def tukey_n(
     confidence: ArrayLike | None = None,
     alpha: ArrayLike | None = None,
 ) -> Numbers:
-    """Return the smallest group size at which Tukey's test separates one given pair.
+    """Return the smallest group size at which Tukey's test reaches a power for one given pair.
 
-    It is the smallest n with tukey(k, n, delta) ≥ power.
+    It is the smallest n with
+
+        tukey(k, n, delta) ≥ power.
 
     Parameters
     ----------
     k : int or array_like
-        The number of groups, from 2.
+        The number of groups, at least 2.
     delta : float or array_like
         The true difference between the two means.
     power : float or array_like
@@ -254,7 +262,7 @@ def tukey_n(
     sigma : float or array_like
         The common standard deviation. The test itself estimates it.
     confidence, alpha : float or array_like
-        The familywise level. Give exactly one.
+        The simultaneous confidence level, or the familywise error rate. Give exactly one.
 
     Returns
     -------
@@ -296,9 +304,10 @@ def mcb(
     confidence: ArrayLike | None = None,
     alpha: ArrayLike | None = None,
 ) -> Numbers:
-    """Return the chance that Hsu's intervals with the best all cover, and are short.
+    """Return the probability that Hsu's MCB intervals all cover and are short enough.
 
-    The whisker is d s sqrt(2 / n), with d = gupta(k, k (n - 1)). With S = s / σ,
+    MCB stands for multiple comparisons with the best. Each interval extends a distance d s
+    sqrt(2 / n), its whisker, from the estimate, where d = gupta(k, k (n - 1)). With S = s / σ,
 
         power = E[Φ(Z + √2 d S)^(k-1); S ≤ (δ / σ) sqrt(n / 2) / d].
 
@@ -307,15 +316,15 @@ def mcb(
     Parameters
     ----------
     k : int or array_like
-        The number of groups, from 2.
+        The number of groups, at least 2.
     n : int or array_like
-        The size of each group, from 2.
+        The size of each group, at least 2.
     delta : float or array_like
-        The longest whisker that will do.
+        The longest whisker that is acceptable.
     sigma : float or array_like
         The common standard deviation. The test itself estimates it.
     confidence, alpha : float or array_like
-        The familywise level. Give exactly one.
+        The simultaneous confidence level, or the familywise error rate. Give exactly one.
 
     Returns
     -------
@@ -358,22 +367,24 @@ def mcb_n(
     confidence: ArrayLike | None = None,
     alpha: ArrayLike | None = None,
 ) -> Numbers:
-    """Return the smallest group size at which Hsu's intervals cover and are short.
+    """Return the smallest group size at which Hsu's MCB intervals cover and are short enough.
 
-    It is the smallest n with mcb(k, n, delta) ≥ power.
+    It is the smallest n with
+
+        mcb(k, n, delta) ≥ power.
 
     Parameters
     ----------
     k : int or array_like
-        The number of groups, from 2.
+        The number of groups, at least 2.
     delta : float or array_like
-        The longest whisker that will do.
+        The longest whisker that is acceptable.
     power : float or array_like
         The power to reach, below the confidence.
     sigma : float or array_like
         The common standard deviation. The test itself estimates it.
     confidence, alpha : float or array_like
-        The familywise level. Give exactly one.
+        The simultaneous confidence level, or the familywise error rate. Give exactly one.
 
     Returns
     -------

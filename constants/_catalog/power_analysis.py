@@ -81,8 +81,9 @@ def check_study(effects: Floats, sizes: Floats, sides: Floats, kind: str, sigma:
     """Test the effects against the sizes and the sides."""
     if len(sizes) != len(effects) + 1:
         raise DomainError(
-            f"sizes must hold the control's and then one for each effect, {len(effects) + 1} in "
-            f"all; got {len(sizes)}. The control itself has no effect"
+            "sizes must give the control's size and then one size for each effect, "
+            f"{len(effects) + 1} in all; got {len(sizes)}. Do not list an effect for the control "
+            "itself"
         )
     if sizes.max() == 1:
         raise DomainError("sizes must leave at least 1 df to estimate sigma; got only groups of 1")
@@ -108,7 +109,9 @@ def check_plan(effects: Floats, power: Floats, sides: Floats, kind: str, *rest: 
 
 def _require_an_effect(effects: Floats) -> None:
     if not effects.any():
-        raise DomainError("effects must hold one that is not 0; without one, alpha is all there is")
+        raise DomainError(
+            "effects must hold one that is not 0; if all are 0, there is nothing to detect"
+        )
 
 
 def _check_direction(effects: Floats, may_stay: bool) -> None:
@@ -172,7 +175,7 @@ def tukey_power(k: int, n: int, delta: float, sigma: float, level: Level) -> flo
 
 
 def tukey_size(k: int, delta: float, power: float, sigma: float, level: Level) -> int:
-    """Return the least size at which Tukey's test separates one given pair."""
+    """Return the least size at which Tukey's test reaches a power for one given pair."""
     from .._solve.continuous.group_size import for_rejection
 
     return for_rejection(_plan(k - 1, _all_pairs(k), level), [delta / sigma], True, _target(power))
@@ -186,7 +189,7 @@ def mcb_power(k: int, n: int, delta: float, sigma: float, level: Level) -> float
 
 
 def mcb_size(k: int, delta: float, power: float, sigma: float, level: Level) -> int:
-    """Return the least size at which Hsu's intervals cover and are short."""
+    """Return the least size at which Hsu's MCB intervals cover and are short enough."""
     from .._solve.continuous.group_size import for_whisker
 
     if power >= level.confidence:

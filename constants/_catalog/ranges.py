@@ -78,13 +78,13 @@ def studentized_range(
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -94,7 +94,7 @@ def studentized_range(
     See Also
     --------
     hayter : For differences of one sign.
-    constants.procedures.tukey_kramer : The comparisons that it serves.
+    constants.procedures.tukey_kramer : The comparisons that use it.
 
     References
     ----------
@@ -114,20 +114,20 @@ def studentized_range(
 def tail_studentized_range(
     x: ArrayLike, k: ArrayLike, df: ArrayLike, *, method: Method = "auto"
 ) -> Numbers:
-    """Return the α at which `constants.studentized_range` is x.
+    """Return the p-value of x: the α at which `constants.studentized_range` equals x.
 
-    α = P((max Z_i - min Z_i) / S > x).
+        α = P((max Z_i - min Z_i) / S > x).
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

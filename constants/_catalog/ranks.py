@@ -92,18 +92,19 @@ def nemenyi(
 
         CD = Q(k, ∞) sqrt(k (k + 1) / (12 n)).
 
-    The mean ranks are taken as normal, so the level is that of large n.
+    Q is the studentized range. The mean ranks are treated as normal, so the level is a large-sample
+    approximation.
 
     Parameters
     ----------
     k : int or array_like
-        The number of methods, from 2.
+        The number of methods, at least 2.
     n : int or array_like
-        The number of data sets, or blocks, on which each is ranked.
+        The number of data sets, or blocks, on which the methods are ranked.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -112,7 +113,7 @@ def nemenyi(
 
     See Also
     --------
-    studentized_range : Q.
+    studentized_range : The studentized range Q itself.
 
     References
     ----------
@@ -128,20 +129,22 @@ def nemenyi(
 
 @NEMENYI.tail_function
 def tail_nemenyi(x: ArrayLike, k: ArrayLike, n: ArrayLike, *, method: Method = "auto") -> Numbers:
-    """Return the α at which `constants.nemenyi` is x.
+    """Return the p-value of x: the α at which `constants.nemenyi` equals x.
 
-    α = P(range of k normals > x / sqrt(k (k + 1) / (12 n))), for a difference x of mean ranks.
+        α = P(range of k normals > x / sqrt(k (k + 1) / (12 n))).
+
+    Here x is a difference of mean ranks.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of methods, from 2.
+        The number of methods, at least 2.
     n : int or array_like
-        The number of data sets, or blocks, on which each is ranked.
+        The number of data sets, or blocks, on which the methods are ranked.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

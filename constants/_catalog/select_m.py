@@ -20,7 +20,11 @@ from .._kinds.quantile import Quantile
 MAX_SYSTEMS = 100_000
 
 SELECTED = Refinement("m", "The number of systems to select.", 1, whole=True, default=1)
-GOAL = Choice("goal", "What the selected systems must be.", ("contains-best", "m-best"))
+GOAL = Choice(
+    "goal",
+    "Whether the selected systems must include the best, or be the m best.",
+    ("contains-best", "m-best"),
+)
 
 
 def select_m_family(m: int, goal: str, unit: float = 1.0) -> Family:

@@ -66,13 +66,13 @@ def gupta(
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -81,7 +81,7 @@ def gupta(
 
     See Also
     --------
-    constants.procedures.gupta_subset, constants.procedures.mcb : The procedures that it serves.
+    constants.procedures.gupta_subset, constants.procedures.mcb : The procedures that use it.
 
     References
     ----------
@@ -99,20 +99,20 @@ def gupta(
 def tail_gupta(
     x: ArrayLike, k: ArrayLike, df: ArrayLike = math.inf, *, method: Method = "auto"
 ) -> Numbers:
-    """Return the α at which `constants.gupta` is x.
+    """Return the p-value of x: the α at which `constants.gupta` equals x.
 
-    α = P(some T_i > x), for k - 1 coordinates with correlation 1/2.
+        α = P(some T_i > x),  for k - 1 coordinates with correlation 1/2.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -187,13 +187,13 @@ def bechhofer_h(
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     m : int or array_like
-        The number of systems to select, from 1 to k - 1. Above 1, k is limited to 100,000.
+        The number of systems to select, from 1 to k - 1. If m is above 1, k is limited to 100,000.
     confidence, alpha : float or array_like
-        P*, above 1 / C(k, m), or its complement. Give exactly one.
+        The probability of correct selection P*, above 1 / C(k, m), or α = 1 - P*. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -220,20 +220,20 @@ def bechhofer_h(
 def tail_bechhofer_h(
     x: ArrayLike, k: ArrayLike, *, m: ArrayLike = 1, method: Method = "auto"
 ) -> Numbers:
-    """Return the α at which `constants.bechhofer_h` is x.
+    """Return the p-value of x: the α at which `constants.bechhofer_h` equals x.
 
-    α = 1 - m ∫ Φ(z + x)^(k-m) (1 - Φ(z))^(m-1) φ(z) dz.
+        α = 1 - m ∫ Φ(z + x)^(k-m) (1 - Φ(z))^(m-1) φ(z) dz.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     m : int or array_like
-        The number of systems to select, from 1 to k - 1. Above 1, k is limited to 100,000.
+        The number of systems to select, from 1 to k - 1. If m is above 1, k is limited to 100,000.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -319,11 +319,11 @@ def kim_nelson(
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n0 : int or array_like
-        The first-stage sample size, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), at least 2.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
 
     Returns
     -------
@@ -348,18 +348,20 @@ def kim_nelson(
 
 @KIM_NELSON.tail_function
 def tail_kim_nelson(x: ArrayLike, k: ArrayLike, n0: ArrayLike) -> Numbers:
-    """Return the α at which `constants.kim_nelson` is x.
+    """Return the p-value of x: the α at which `constants.kim_nelson` equals x.
 
-    α = min(1, (k - 1) (1 + x / (n0 - 1))^(-(n0 - 1) / 2) / 2), where x is h², not η.
+        α = min(1, (k - 1) (1 + x / (n0 - 1))^(-(n0 - 1) / 2) / 2).
+
+    Here x is h², not η.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n0 : int or array_like
-        The first-stage sample size, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), at least 2.
 
     Returns
     -------

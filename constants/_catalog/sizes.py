@@ -52,24 +52,26 @@ def bechhofer_n(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return Bechhofer's (1954) sample size for picking the m largest of k normal means.
+    """Return Bechhofer's (1954) sample size for selecting the m largest of k normal means.
 
-        n = ceil((h σ / δ)²),  with h from `bechhofer_h`.
+        n = ceil((h σ / δ)²),
+
+    where h is `bechhofer_h`.
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     delta : float or array_like
-        The least difference of means worth detecting.
+        The smallest difference of means worth detecting.
     sigma : float or array_like
         The known, common standard deviation.
     m : int or array_like
-        The number of systems to select, from 1 to k - 1. Above 1, k is limited to 100,000.
+        The number of systems to select, from 1 to k - 1. If m is above 1, k is limited to 100,000.
     confidence, alpha : float or array_like
-        P*, above 1 / C(k, m), or its complement. Give exactly one.
+        The probability of correct selection P*, above 1 / C(k, m), or α = 1 - P*. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -146,27 +148,27 @@ def bernoulli_n(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return Sobel and Huyett's (1957) sample size for picking the likeliest of k successes.
+    """Return Sobel and Huyett's (1957) sample size for selecting the best success probability.
 
     It is the smallest n with
 
-        min over p of P(CS | the best has p, the rest p - δ) ≥ P*,
+        min_p P(CS | the best has p, the rest p - δ) ≥ P*,
 
-    where ties between the leading counts are split at random. If you give p, there is no minimum
-    to take. The size may then be much smaller, but its guarantee rests on that rate.
+    where ties between the leading counts are split at random. If you give p, only that value is
+    used. The size may then be much smaller, but its guarantee holds only at that p.
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     delta : float or array_like
-        The least difference of success probabilities worth detecting, in (0, 1).
+        The smallest difference of success probabilities worth detecting, in (0, 1).
     p : float or array_like, optional
         The best system's success probability, from `delta` to 1, if it is known.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -218,24 +220,25 @@ def multinomial_n(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return Bechhofer, Elmaghraby and Morse's (1959) size for picking the likeliest cell.
+    """Return Bechhofer, Elmaghraby and Morse's (1959) sample size for multinomial selection.
 
     It is the smallest n with
 
         P(CS | cell probabilities (θ, 1, ..., 1) / (θ + k - 1)) ≥ P*,
 
-    where ties between the leading counts are split at random. Equality counts.
+    where ties between the leading counts are split at random. An n that gives exactly P* is enough.
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     theta : float or array_like
-        The least ratio of best to second-best probability worth detecting, above 1.
+        The smallest ratio of the best probability to the second best that is worth detecting. It
+        must exceed 1.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -320,24 +323,30 @@ def multinomial_n0(
 ) -> Numbers:
     """Return Bechhofer and Goldsman's (1986) truncation number for sequential cell selection.
 
-    Sampling stops when Σ θ^-(lead over cell i) ≤ (1 - P*) / P*, or after n0 observations. The
-    result is the smallest n0 with
+    Let d_i be the count of the leading cell minus that of cell i. Sampling stops after n0
+    observations, or as soon as
+
+        Σ θ^(-d_i) ≤ (1 - P*) / P*,  summed over the other cells.
+
+    The result is the smallest n0 with
 
         P(CS | cell probabilities (θ, 1, ..., 1) / (θ + k - 1)) ≥ P*,
 
-    by exact enumeration. `DomainError` says so where no finite n0 exists.
+    found by exact enumeration. If no finite n0 exists, `DomainError` is raised.
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     theta : float or array_like
-        The least ratio of best to second-best probability worth detecting, above 1.
+        The smallest ratio of the best probability to the second best that is worth detecting. It
+        must exceed 1.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
     method : {"auto", "table", "solve", "simulate"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
-        "simulate" gives a seeded n0, large enough with the `assurance` that `explain` states.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
+        "simulate" finds a conservative n0 by a simulation with a fixed seed. `explain` gives the
+        confidence that it is large enough, as `assurance`.
 
     Returns
     -------

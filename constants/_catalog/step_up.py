@@ -50,35 +50,35 @@ def dunnett_step_up(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return Dunnett and Tamhane's (1992) constants c_1 ... c_dim for the step-up test.
+    """Return Dunnett and Tamhane's (1992) constants c_1, c_2, ... for the step-up test.
 
-    For each n, with T_(1) ≤ ... ≤ T_(n) the ordered values of n equicorrelated T_i or |T_i|,
+    For each n up to `dim`, with T_(1) ≤ ... ≤ T_(n) the ordered values of n equicorrelated T_i or
+    |T_i|,
 
         P(T_(1) < c_1, ..., T_(n) < c_n) = 1 - α.
 
-    The test goes up from the least statistic. The first to reach its constant is rejected, and so
-    are all above it. α is from 1e-30 to 0.5.
+    The test starts from the smallest statistic. As soon as one reaches its constant, that
+    hypothesis and all those with larger statistics are rejected. α may be from 1e-30 to 0.5.
 
     Parameters
     ----------
     dim : int
-        The number of comparisons, from 1 to 100. A smaller one gives the first of the same
-        constants.
+        The number of comparisons, from 1 to 100. c_j does not depend on `dim`.
     df : float or array_like
-        The degrees of freedom of S, from 1 to infinity.
+        The degrees of freedom of the estimated standard deviation S, from 1 to infinity.
     rho : float or array_like
-        The common correlation, from 0 to 0.99. Groups of one size have 0.5.
+        The common correlation, from 0 to 0.99. It is 0.5 for groups of equal size.
     sides : {1, 2}
         One-sided or two-sided.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
     ndarray
-        The constants, along a last axis after any to which the other arguments broadcast.
+        The constants. If the other arguments are arrays, the last axis runs over c_1, c_2, ...
 
     See Also
     --------

@@ -80,13 +80,13 @@ def rinott(
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n0 : int or array_like
-        The first-stage sample size, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), at least 2.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -112,20 +112,20 @@ def rinott(
 
 @RINOTT.tail_function
 def tail_rinott(x: ArrayLike, k: ArrayLike, n0: ArrayLike, *, method: Method = "auto") -> Numbers:
-    """Return the α at which `constants.rinott` is x.
+    """Return the p-value of x: the α at which `constants.rinott` equals x.
 
-    α = 1 - ∫ [∫ Φ(x / sqrt(ν / u + ν / v)) f(u) du]^(k-1) f(v) dv, with ν = n0 - 1.
+        α = 1 - ∫ [∫ Φ(x / sqrt(ν / u + ν / v)) f(u) du]^(k-1) f(v) dv,  with ν = n0 - 1.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n0 : int or array_like
-        The first-stage sample size, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), at least 2.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -191,20 +191,20 @@ def dudewicz_dalal(
 ) -> Numbers:
     """Return Dudewicz and Dalal's (1975) h_1, for two-stage selection by weighted means.
 
-    With F and f those of Student's t on n0 - 1 degrees of freedom,
+    With F and f the distribution function and density of Student's t on n0 - 1 degrees of freedom,
 
         ∫ F(t + h)^(k-1) f(t) dt = P*.
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n0 : int or array_like
-        The first-stage sample size, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), at least 2.
     confidence, alpha : float or array_like
-        P*, above 1/k, or its complement. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -232,20 +232,20 @@ def dudewicz_dalal(
 def tail_dudewicz_dalal(
     x: ArrayLike, k: ArrayLike, n0: ArrayLike, *, method: Method = "auto"
 ) -> Numbers:
-    """Return the α at which `constants.dudewicz_dalal` is x.
+    """Return the p-value of x: the α at which `constants.dudewicz_dalal` equals x.
 
-    α = 1 - ∫ F(t + x)^(k-1) f(t) dt.
+        α = 1 - ∫ F(t + x)^(k-1) f(t) dt.
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of systems or groups, from 2.
+        The number of systems or groups, at least 2.
     n0 : int or array_like
-        The first-stage sample size, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), at least 2.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

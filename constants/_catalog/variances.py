@@ -54,22 +54,22 @@ def hartley(
     alpha: ArrayLike | None = None,
     method: Method = "auto",
 ) -> Numbers:
-    """Return Hartley's (1950) point for the largest of k variances over the smallest.
+    """Return Hartley's (1950) point for the ratio of the largest of k variances to the smallest.
 
-    With f and F the chi-square density and distribution on `df` degrees of freedom,
+    With f and F the chi-square density and distribution function on `df` degrees of freedom,
 
         k ∫ f(x) [F(c x) - F(x)]^(k-1) dx = 1 - α.
 
     Parameters
     ----------
     k : int or array_like
-        The number of variances, from 2.
+        The number of variances, at least 2.
     df : float or array_like
-        The degrees of freedom of each variance: finite, from 1.
+        The degrees of freedom of each variance, finite and at least 1.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -78,7 +78,7 @@ def hartley(
 
     See Also
     --------
-    studentized_range : The like for means.
+    studentized_range : The analogous constant for means.
 
     References
     ----------
@@ -94,20 +94,20 @@ def hartley(
 
 @HARTLEY.tail_function
 def tail_hartley(x: ArrayLike, k: ArrayLike, df: ArrayLike, *, method: Method = "auto") -> Numbers:
-    """Return the α at which `constants.hartley` is x.
+    """Return the p-value of x: the α at which `constants.hartley` equals x.
 
-    α = P(max S_i² / min S_i² > x).
+        α = P((max S_i²) / (min S_i²) > x).
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of variances, from 2.
+        The number of variances, at least 2.
     df : float or array_like
-        The degrees of freedom of each variance: finite, from 1.
+        The degrees of freedom of each variance, finite and at least 1.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -170,18 +170,18 @@ def good_selection(
 
         (1 - E[2 Φ(-η √X)])^(k-1) = 1 - α.
 
-    Here α is the share of the procedure's error that goes to screening, usually half.
+    Here α is the part of the procedure's error rate that is spent on screening, usually half.
 
     Parameters
     ----------
     k : int or array_like
-        The number of systems, from 2.
+        The number of systems, at least 2.
     n0 : int or array_like
-        The first-stage sample size: finite, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), finite and at least 2.
     confidence, alpha : float or array_like
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------
@@ -209,20 +209,20 @@ def good_selection(
 def tail_good_selection(
     x: ArrayLike, k: ArrayLike, n0: ArrayLike, *, method: Method = "auto"
 ) -> Numbers:
-    """Return the α at which `constants.good_selection` is x.
+    """Return the p-value of x: the α at which `constants.good_selection` equals x.
 
-    α = 1 - (1 - E[2 Φ(-x √X)])^(k-1).
+        α = 1 - (1 - E[2 Φ(-x √X)])^(k-1).
 
     Parameters
     ----------
     x : float or array_like
         The statistic: any real number, or infinite.
     k : int or array_like
-        The number of systems, from 2.
+        The number of systems, at least 2.
     n0 : int or array_like
-        The first-stage sample size: finite, from 2. It is not a df.
+        The first-stage sample size (not its degrees of freedom), finite and at least 2.
     method : {"auto", "table", "solve"}
-        Look up where a table covers the arguments and solve elsewhere, or insist on one way.
+        "auto" uses a table if one applies, and otherwise solves. The others force the choice.
 
     Returns
     -------

@@ -49,8 +49,18 @@ def _table_options(function: Callable[..., None]) -> Callable[..., None]:
 
 @click.command("build")
 @click.argument("names", nargs=-1)
-@click.option("-o", "--output", required=True, type=click.Path(file_okay=False, path_type=Path))
-@click.option("--workers", type=click.IntRange(1, 1024), help="Processes; else one a usable core.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to write in.",
+)
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 1024),
+    help="The number of processes. By default, one for each usable core.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 @click.option("--force", is_flag=True, help="Also build the tables that are up to date.")
 @_table_options

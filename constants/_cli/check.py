@@ -79,8 +79,16 @@ def _check_command(name: str) -> click.Command | None:
     options += [
         option("--across", "ARGUMENT", "The argument whose values head the columns."),
         option("--down", "ARGUMENT", "The argument in the first column, whatever its name."),
-        option("--quantity", "NAME", "Which of a constant's several numbers is typed, or last."),
-        click.Option(["--round-up"], is_flag=True, help="The table rounds up, not to nearest."),
+        option(
+            "--quantity",
+            "NAME",
+            'Which number the table holds, if the constant has several. It may be "last".',
+        ),
+        click.Option(
+            ["--round-up"],
+            is_flag=True,
+            help="The table's values were rounded up, not to the nearest.",
+        ),
         format_option("text", "csv", "json"),
         *file_options(),
     ]
@@ -123,8 +131,9 @@ def _chosen(quantities: dict[str, float], name: str | None) -> float:
         return list(quantities.values())[-1]
     if name not in quantities:
         raise DomainError(
-            f"this constant has the numbers {', '.join(quantities)}. Name the typed one by its "
-            f"column or by --quantity, which may also be last; got {name or 'value'!r}"
+            f"this constant has the numbers {', '.join(quantities)}. Say which one the table "
+            'holds, by its column\'s name or by --quantity, which may also be "last"; got '
+            f"{name or 'value'!r}"
         )
     return quantities[name]
 

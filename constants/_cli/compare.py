@@ -51,7 +51,9 @@ def _compare_command(name: str) -> click.Command:
 
     options = options_for(declaration)
     if "block" in declaration.parameters:
-        about = f"The column of blocks, or {EACH_ROW} if each row of a wide file is one."
+        about = (
+            f"The column of blocks, or the word {EACH_ROW} if each row of a wide file is a block."
+        )
         options.append(option("--block", "COLUMN", about, is_flag=False, flag_value=EACH_ROW))
     if declaration.takes is not Takes.CONTROLS:
         about = "Compare the logarithms of the values, and report ratios."

@@ -39,8 +39,9 @@ def command() -> None:
 def _c(names: tuple[str, ...], output: Path) -> None:
     """Write the named constants, or all that have a table, as C99 that needs only libm.
 
-    critical_constants.h and critical_constants.c get cc_NAME and cc_tail_NAME for each. Your own
-    tables, in the folders of CRITICAL_CONSTANTS_TABLES, go in too and are tried first.
+    The files critical_constants.h and critical_constants.c define cc_NAME and cc_tail_NAME for each
+    constant. Your own tables, in the folders of CRITICAL_CONSTANTS_TABLES, go in too and are tried
+    first.
 
     \b
     Example:

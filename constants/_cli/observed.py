@@ -106,7 +106,10 @@ def _winner_column(table: InputTable) -> Column:
 
 def _read_journal(data: bytes, options: ReadOptions, roles: ColumnRoles) -> Observed:
     if any(options) or any(roles):
-        raise DomainError("a journal describes its own layout, so leave out the flags that do so")
+        raise DomainError(
+            "a journal describes its own layout, so leave out the flags that describe a file's "
+            "layout"
+        )
     header, values, length = _read_journal_quickly(data) or journal.read_journal(
         io.BytesIO(data), "FILE"
     )

@@ -65,7 +65,9 @@ class Documented(click.Command):
         super().format_help_text(ctx, formatter)
 
     def _read_help(self) -> None:
-        text = (inspect.getdoc(self._function) or "").partition("\n\nParameters")[0]
+        text = (
+            (inspect.getdoc(self._function) or "").partition("\n\nParameters")[0].replace("`", "")
+        )
         summary, *paragraphs = text.replace("Return ", "Print ", 1).split("\n\n")
         kept = [f"\b\n{each}" if each.startswith(" ") else each for each in paragraphs]
         group = self._function.__module__.partition(".")[2]
@@ -134,7 +136,10 @@ def options_of(constant: Constant, with_level: bool = True) -> list[click.Parame
     ]
     if constant.methods:
         choices = click.Choice(constant.methods)
-        options.append(click.Option(["--method"], type=choices, default="auto", show_default=True))
+        about = '"auto" uses a table if one applies, and otherwise solves.'
+        options.append(
+            click.Option(["--method"], type=choices, default="auto", show_default=True, help=about)
+        )
     return options
 
 

@@ -27,7 +27,7 @@ _SECTIONS: dict[str, dict[str, str]] = {
         "info": "List the table files in use, and the kernel",
         "build": "Build table files",
         "verify": "Check table files against the solvers",
-        "export": "Write the tables as C source",
+        "export": "Write the tables as C or JavaScript source",
     },
 }
 

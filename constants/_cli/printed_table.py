@@ -141,7 +141,9 @@ class PrintedTable:
             elif (headings or self._down) and sum(map(looks_numeric, column.sample)) > len(
                 column.sample
             ) / 2:
-                raise DomainError(f"{column} is among the values across the page, but is no number")
+                raise DomainError(
+                    f"{column} is among the values across the page, but is not a number"
+                )
         if not headings:
             names = listed([column.name for column in self._table.columns])
             raise DomainError(
@@ -207,7 +209,7 @@ class PrintedTable:
                     own = arguments | tops.get(column, {})
                     cells.append(Cell(row, column.place, number, own, quantity))
         if dittos:
-            self._table.notes.append(f"Empty arguments, taken from the row above: {dittos:,}.")
+            self._table.notes.append(f"Empty arguments were taken from the row above: {dittos:,}.")
         return cells
 
     def _argument(self, name: str, text: str, column: Column, i: int) -> Any:

@@ -32,8 +32,8 @@ _NAMES = (*published.names(), *published.classic_names())
 def command(name: str | None, style: str, method: str, decimals: int | None) -> None:
     """Print a classic table, or recompute a printed one.
 
-    Without NAME, list the tables. The first five are compared with their print, and the cells that
-    differ are marked.
+    Without NAME, list the tables. The first five are compared with the printed values, and the
+    cells that differ are marked.
 
     \b
     Examples:
@@ -49,7 +49,9 @@ def command(name: str | None, style: str, method: str, decimals: int | None) -> 
     elif decimals is None:
         table = published.regenerate(name, method=method)
     else:
-        raise DomainError(f"--decimals is for the classic tables; {name} keeps those of its print")
+        raise DomainError(
+            f"--decimals is for the classic tables; {name} keeps the decimals of the printed table"
+        )
     if style == "csv":
         click.echo(table.to_csv(), nl=False)
     else:

@@ -41,7 +41,10 @@ def constant_command(constant: Constant) -> click.Command:
 
 def tail_group() -> click.Command:
     """Return the commands that print a p-value."""
-    text = "Print the alpha at which X is the constant: the p-value of a test. X may be a list."
+    text = (
+        "Print the p-value of a statistic X: the alpha at which the constant equals X. X may be "
+        "a list."
+    )
     example = "\b\nExample:\n  constants tail studentized-range 3.9 -k 4 --df 36"
     return LazyGroup("tail", f"{text}\n\n{example}", NAMES, _tail_command)
 

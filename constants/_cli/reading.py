@@ -26,7 +26,13 @@ def option(flag: str, metavar: str, about: str, **settings: Any) -> click.Option
 def format_option(*styles: str) -> click.Option:
     """Return `--format`, whose default is the first style."""
     choice = click.Choice(styles)
-    return click.Option(["--format", "style"], type=choice, default=styles[0], show_default=True)
+    return click.Option(
+        ["--format", "style"],
+        type=choice,
+        default=styles[0],
+        show_default=True,
+        help="The format of the output.",
+    )
 
 
 def file_options() -> list[click.Parameter]:
@@ -58,7 +64,7 @@ def file_options() -> list[click.Parameter]:
 def role_options(noun: str, *layouts: str, several_values: bool = False) -> list[click.Parameter]:
     """Return the flags that settle which column is which, for a file of groups or systems."""
     about = f"The column of labels. Give it again to make a {noun} of each combination."
-    again = " Give it again to compare each of several." * several_values
+    again = " Give it again to compare several responses, one at a time." * several_values
     group = dict.fromkeys(["--group", f"--{noun}"])
     return [
         click.Option([*group, "group"], metavar="COLUMN", multiple=True, help=about),
@@ -74,7 +80,11 @@ def role_options(noun: str, *layouts: str, several_values: bool = False) -> list
             type=click.Choice(POLICIES),
             help="Merge labels that differ only in case or spaces, or keep them apart.",
         ),
-        click.Option(["--keep-totals"], is_flag=True, help="Read what looks like a total as data."),
+        click.Option(
+            ["--keep-totals"],
+            is_flag=True,
+            help="Treat rows and columns that look like totals as data.",
+        ),
     ]
 
 

@@ -43,8 +43,19 @@ def _table_command(name: str) -> click.Command:
 
     options = [
         *options_of(constant),
-        click.Option(["--format", "style"], type=click.Choice(FORMATS), default="text"),
-        click.Option(["--decimals"], type=click.IntRange(0, 12), default=4, show_default=True),
+        click.Option(
+            ["--format", "style"],
+            type=click.Choice(FORMATS),
+            default="text",
+            help="The format of the output.",
+        ),
+        click.Option(
+            ["--decimals"],
+            type=click.IntRange(0, 12),
+            default=4,
+            show_default=True,
+            help="The number of decimals to print.",
+        ),
         click.Option(["--round-up"], is_flag=True, help="Never print less than the true constant."),
     ]
     example = f"\b\nExample:\n  constants table {hyphenated(name)} {constant.example} --format csv"
@@ -121,7 +132,10 @@ def _cells(
     if len(faults) == count:
         raise faults[0]
     if faults:
-        click.echo(f"Warning: {len(faults)} of the cells are empty; first: {faults[0]}", err=True)
+        click.echo(
+            f"Warning: {len(faults)} of the cells are empty; the first reason: {faults[0]}",
+            err=True,
+        )
     return cells
 
 

@@ -25,9 +25,24 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.command("verify")
 @click.argument("names", nargs=-1)
 @click.option("--folder", type=_FOLDER, help="Check the files here, rather than those in use.")
-@click.option("--points", type=click.IntRange(1, 10**6), default=600, show_default=True)
-@click.option("--mpmath", "in_mpmath", type=click.IntRange(0, 100), default=2, show_default=True)
-@click.option("--seed", type=click.IntRange(0), help="For the random points; fresh if absent.")
+@click.option(
+    "--points",
+    type=click.IntRange(1, 10**6),
+    default=600,
+    show_default=True,
+    help="The number of random points in each table.",
+)
+@click.option(
+    "--mpmath",
+    "in_mpmath",
+    type=click.IntRange(0, 100),
+    default=2,
+    show_default=True,
+    help="How many of those points to check with mpmath too.",
+)
+@click.option(
+    "--seed", type=click.IntRange(0), help="The seed for the random points. By default, a new one."
+)
 @click.option("--report", type=_FOLDER, help="Write the accuracy table and error plots here.")
 def command(
     names: tuple[str, ...],
@@ -37,10 +52,10 @@ def command(
     seed: int | None,
     report: Path | None,
 ) -> None:
-    """Check the named tables, or all, and exit with status 1 on any miss.
+    """Check the named tables, or all, and exit with status 1 if any fails.
 
-    Each is compared with its solver at the corners and at --points random points, and with mpmath
-    at --mpmath of those.
+    Each table is compared with its solver at its corners and at random points, and with mpmath at
+    some of those. --points and --mpmath say how many.
 
     \b
     Example:

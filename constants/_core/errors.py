@@ -15,12 +15,12 @@ class DomainError(ConstantsError, ValueError):
 
 @public
 class OutsideTableError(ConstantsError):
-    """``method="table"`` was asked for arguments that no table covers."""
+    """No table covers the arguments, and ``method="table"`` forbids solving."""
 
 
 @public
 class LimitError(ConstantsError):
-    """The work asked for is past a stated limit."""
+    """The request exceeds one of the documented limits on size or work."""
 
 
 @public

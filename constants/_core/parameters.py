@@ -360,7 +360,9 @@ def pooled_df(sizes: Floats) -> float:
     return df
 
 
-CONFIDENCE = Probability("confidence", "The confidence 1 - alpha, or P*.", 0, 1, ends="()")
+CONFIDENCE = Probability(
+    "confidence", "The confidence level 1 - alpha, or for a selection P*.", 0, 1, ends="()"
+)
 ALPHA = Probability("alpha", "The significance level.", 0, 1, ends="()")
 X = Parameter("x", "The observed statistic.", -math.inf, ends="[]")
 
@@ -374,18 +376,24 @@ TRUNCATION = Parameter("n0", "The truncation number.", 1, whole=True)
 
 DF = Parameter("df", "Degrees of freedom, from 1 to inf.", 1, ends="[]")
 DF_OR_INFINITY = Parameter("df", DF.meaning, 1, ends="[]", default=math.inf)
-DF_OR_POOLED = Parameter("df", "Degrees of freedom; pooled if absent.", 1, ends="[]", default=None)
+DF_OR_POOLED = Parameter(
+    "df",
+    "Degrees of freedom. By default, those of the pooled variance.",
+    1,
+    ends="[]",
+    default=None,
+)
 
 RHO = Parameter("rho", "The common correlation.", -1, 1, ends="[]")
-SIDES = Parameter("sides", "1 or 2.", 1, 2, ends="[]", whole=True)
+SIDES = Parameter("sides", "1 for one-sided, or 2 for two-sided.", 1, 2, ends="[]", whole=True)
 P = Parameter("p", "The exponent of the coefficients' norm, from 1 to inf.", 1, ends="[]")
 CORR = Correlation("corr", "The correlation matrix.", -1, 1)
 CONTROL = Position("control", "The control's position, from 0.", -math.inf, whole=True, default=0)
 SIZES = Sizes("sizes", "Every group's size, the control's included.", 0, ends="()")
 SAMPLE_SIZES = Sizes("sizes", "Every system's sample size.", 2, whole=True)
 
-DELTA = Parameter("delta", "The least difference of means worth detecting.", 0, ends="()")
+DELTA = Parameter("delta", "The smallest difference of means worth detecting.", 0, ends="()")
 SIGMA = Parameter("sigma", "The common standard deviation.", 0, ends="()", default=1.0)
-BERNOULLI_DELTA = Parameter("delta", "The least difference worth detecting.", 0, 1, ends="()")
-THETA = Parameter("theta", "The least ratio of probabilities worth detecting.", 1, ends="()")
+BERNOULLI_DELTA = Parameter("delta", "The smallest difference worth detecting.", 0, 1, ends="()")
+THETA = Parameter("theta", "The smallest ratio of probabilities worth detecting.", 1, ends="()")
 EQUAL_CELLS = Switch("equal_cells", "Take all cells as equally likely.", 0, default=False)

@@ -59,7 +59,7 @@ def _follow_the_tables() -> None:
             set_paths(address, ())
             faults.setdefault(str(error), []).append(f"native.{name}")
     for fault, names in faults.items():  # last, since a warning may be raised
-        warn(f"only NaN will come from {', '.join(names)}: {fault}")
+        warn(f"{', '.join(names)} will return only NaN: {fault}")
 
 
 def _compiled_paths(constant: Quantile, is_tail: bool) -> tuple[Path, ...]:

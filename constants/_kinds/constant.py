@@ -42,7 +42,7 @@ _BLOCK = 1 << 16
 @public
 @dataclass(frozen=True)
 class Explanation:
-    """A constant, how good it is and where it came from. Array arguments give array fields.
+    """A constant, with its accuracy and its source. Array arguments give array fields.
 
     Attributes
     ----------

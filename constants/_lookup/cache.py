@@ -85,10 +85,11 @@ TABLE_CACHE = TableCache()
 
 @public
 def use_tables(*folders: str | os.PathLike[str]) -> None:
-    """Have lookups in this process try the tables in these folders before the shipped ones.
+    """Use the tables in these folders, in preference to those that come with the package.
 
-    Each call replaces the last, and reads the folders anew. With no folder, lookups go back to
-    those that the environment variable ``CRITICAL_CONSTANTS_TABLES`` lists, if any.
+    The setting applies to this process. Each call replaces the previous one, and reads the folders
+    again. With no folder, lookups go back to those that the environment variable
+    ``CRITICAL_CONSTANTS_TABLES`` lists, if any.
 
     Parameters
     ----------

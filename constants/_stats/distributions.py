@@ -36,9 +36,12 @@ _ROUNDING = 2e-15
 class studentized_range_gen(StudentizedDistribution):
     """The studentized range, in place of ``scipy.stats.studentized_range``.
 
-    It is the distribution of (max Z_i - min Z_i) / S, for k independent standard normals and an
-    independent S = sqrt(χ²(df) / df). As in SciPy, the shapes are any real ``k > 1`` and
-    ``df > 0``. It has every method of `scipy.stats.rv_continuous`.
+    For k independent standard normals Z_i and an independent S, it is the distribution of
+
+        (max Z_i - min Z_i) / S,  S = sqrt(χ²(df) / df).
+
+    As in SciPy, the shape parameters are any real ``k > 1`` and ``df > 0``. It has every method of
+    `scipy.stats.rv_continuous`.
 
     See Also
     --------
@@ -75,9 +78,12 @@ class studentized_range_gen(StudentizedDistribution):
 class max_modulus_gen(StudentizedDistribution):
     """The studentized maximum modulus.
 
-    It is the distribution of max |Z_i| / S, for `dim` independent standard normals and an
-    independent S = sqrt(χ²(df) / df). The shapes are a whole ``dim >= 1`` and any ``df > 0``. It
-    has every method of `scipy.stats.rv_continuous`.
+    For `dim` independent standard normals Z_i and an independent S, it is the distribution of
+
+        max |Z_i| / S,  S = sqrt(χ²(df) / df).
+
+    The shape parameters are a whole number ``dim >= 1`` and any ``df > 0``. It has every method of
+    `scipy.stats.rv_continuous`.
 
     See Also
     --------
@@ -111,9 +117,13 @@ class max_modulus_gen(StudentizedDistribution):
 class equicoordinate_gen(StudentizedDistribution):
     """The largest coordinate of a multivariate t with a common correlation.
 
-    It is the distribution of max Z_i / S for ``sides=1``, and of max |Z_i| / S for ``sides=2``. The
-    `dim` standard normals have correlation `rho`, from -1 / (dim - 1) to 1, and are independent of
-    S = sqrt(χ²(df) / df), with any ``df > 0``. It has every method of `scipy.stats.rv_continuous`.
+    It is the distribution of
+
+        max Z_i / S for one side,  max |Z_i| / S for two,  S = sqrt(χ²(df) / df).
+
+    The `dim` standard normals Z_i have correlation `rho`, from -1 / (dim - 1) to 1, and are
+    independent of S. `sides` is 1 or 2, and `df` is any positive number. It has every method of
+    `scipy.stats.rv_continuous`.
 
     See Also
     --------

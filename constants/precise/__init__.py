@@ -1,12 +1,12 @@
-"""The constants to many digits, as `mpmath.mpf`, sharing no numerical code with the solvers.
+"""The constants to many digits, as `mpmath.mpf`, computed independently of the solvers.
 
 Each value is returned only after two passes with different steps, windows and precision agree
 to `digits` significant digits; otherwise `ConvergenceError` is raised. A constant that is zero
 to that many decimal places is returned as zero. Thirty digits take seconds. A million systems
 with one degree of freedom can take minutes, and the time grows like the cube of `digits`.
 
-A float means the decimal as written, so ``confidence=0.9`` is nine tenths. A level may also be
-a decimal string, a `Fraction`, a `Decimal` or an `mpf`. Arguments do not broadcast.
+A float is read as the decimal number that you typed, so ``confidence=0.9`` is nine tenths. A level
+may also be a decimal string, a `Fraction`, a `Decimal` or an `mpf`. Arguments do not broadcast.
 
 The precision of mpmath and of `decimal` is neither read nor changed. A result carries all its
 digits, but mpmath prints and calculates at its own precision: use ``mpmath.nstr(value, 30)``
@@ -48,7 +48,9 @@ __all__ = [
 def studentized_range(
     k: int, df: float, *, confidence: _Level = None, alpha: _Level = None, digits: int = 30
 ) -> mpmath.mpf:
-    """Return Q with P(max Z_i - min Z_i ≤ Q·S) = 1 - α, where S² is χ²/df.
+    """Return the upper α point Q of the studentized range to many digits.
+
+        P(max Z_i - min Z_i ≤ Q S) = 1 - α,  S² = χ²(df) / df.
 
     Parameters
     ----------
@@ -57,7 +59,7 @@ def studentized_range(
     df : float
         Degrees of freedom, from 1 to ``math.inf``.
     confidence, alpha : float, str, Fraction or mpf
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     digits : int
         Significant digits, at most 100.
 
@@ -90,7 +92,9 @@ def equicoordinate(
     alpha: _Level = None,
     digits: int = 30,
 ) -> mpmath.mpf:
-    """Return c with P(all T_i ≤ c) = 1 - α, or P(all |T_i| ≤ c), for a multivariate t.
+    """Return the equicoordinate point of the multivariate t to many digits.
+
+        P(all T_i ≤ c) = 1 - α for one side,  P(all |T_i| ≤ c) = 1 - α for two.
 
     Parameters
     ----------
@@ -103,7 +107,7 @@ def equicoordinate(
     sides : {1, 2}
         Whether T_i or |T_i| is bounded.
     confidence, alpha : float, str, Fraction or mpf
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     digits : int
         Significant digits, at most 100.
 
@@ -136,12 +140,16 @@ def dunnett(
     alpha: _Level = None,
     digits: int = 30,
 ) -> mpmath.mpf:
-    """Return the equicoordinate point for correlations λ_i λ_j, where λ_i² = n_i/(n_i + n_0).
+    """Return Dunnett's point to many digits.
+
+    It is the equicoordinate point of the multivariate t with
+
+        corr(T_i, T_j) = λ_i λ_j,  λ_i² = n_i / (n_i + n_0).
 
     Parameters
     ----------
     sizes : sequence of float
-        Every group's size, with the control's n_0. The other groups may have up to 100
+        The size of every group, including the control's, n_0. The other groups may have up to 100
         different sizes, of at most a million times n_0.
     sides : {1, 2}
         Whether the comparisons are one- or two-sided.
@@ -150,7 +158,7 @@ def dunnett(
     df : float, optional
         Degrees of freedom, from 1 to ``math.inf``. By default, the sum of n_i - 1.
     confidence, alpha : float, str, Fraction or mpf
-        The level. Give exactly one.
+        The confidence level 1 - α, or the error rate α. Give exactly one.
     digits : int
         Significant digits, at most 100.
 
@@ -187,7 +195,9 @@ def dunnett(
 def rinott(
     k: int, n0: float, *, confidence: _Level = None, alpha: _Level = None, digits: int = 30
 ) -> mpmath.mpf:
-    """Return Rinott's h, with E[E[Φ(h / sqrt(ν/X + ν/Y)) | Y]^(k-1)] = P*.
+    """Return Rinott's h to many digits.
+
+        E[E[Φ(h / sqrt(ν/X + ν/Y)) | Y]^(k-1)] = P*.
 
     X and Y are independent χ² variables on ν = n0 - 1 degrees of freedom.
 
@@ -198,7 +208,7 @@ def rinott(
     n0 : int
         The first-stage size, from 2 to ``math.inf``.
     confidence, alpha : float, str, Fraction or mpf
-        P*, which must exceed 1/k, or 1 - P*. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
     digits : int
         Significant digits, at most 100.
 
@@ -222,7 +232,9 @@ def rinott(
 def matejcik_nelson(
     sizes: ArrayLike, *, confidence: _Level = None, alpha: _Level = None, digits: int = 30
 ) -> list[mpmath.mpf]:
-    """Return each h_i, with E[Π_{j≠i} E[Φ(h_i / sqrt(ν_j/X_j + ν_i/X_i)) | X_i]] = 1 - α.
+    """Return Matejcik and Nelson's h_i, one for each system, to many digits.
+
+        E[∏_(j≠i) E[Φ(h_i / sqrt(ν_j/X_j + ν_i/X_i)) | X_i]] = 1 - α.
 
     The X_j are independent χ² variables on ν_j = n_j - 1 degrees of freedom.
 
@@ -231,7 +243,8 @@ def matejcik_nelson(
     sizes : sequence of int
         The sample sizes n_j of the k systems, each at least 2. Up to 30 may be different.
     confidence, alpha : float, str, Fraction or mpf
-        The level. Give exactly one. The confidence must exceed 2^(1-k).
+        The confidence level 1 - α, or the error rate α. Give exactly one. The confidence must
+        exceed 2^(1-k).
     digits : int
         Significant digits, at most 100.
 
@@ -260,7 +273,11 @@ def matejcik_nelson(
 def dudewicz_dalal(
     k: int, n0: float, *, confidence: _Level = None, alpha: _Level = None, digits: int = 30
 ) -> mpmath.mpf:
-    """Return h with ∫ F(t + h)^(k-1) f(t) dt = P*, for Student's t on n0 - 1 df.
+    """Return Dudewicz and Dalal's h to many digits.
+
+    With F and f the distribution function and density of Student's t on n0 - 1 degrees of freedom,
+
+        ∫ F(t + h)^(k-1) f(t) dt = P*.
 
     Parameters
     ----------
@@ -269,7 +286,7 @@ def dudewicz_dalal(
     n0 : int
         The first-stage size, from 2 to ``math.inf``.
     confidence, alpha : float, str, Fraction or mpf
-        P*, which must exceed 1/k, or 1 - P*. Give exactly one.
+        The probability of correct selection P*, above 1/k, or α = 1 - P*. Give exactly one.
     digits : int
         Significant digits, at most 100.
 

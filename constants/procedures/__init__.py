@@ -1,11 +1,15 @@
 """Procedures for selection and multiple comparisons, running on the constants.
 
-Comparisons take `samples`: a mapping from label to observations, a list of lists or a 2-D array
-with a row for each group, a data frame with a column for each, a long frame with ``group=`` and
-``value=``, a `Summary` or `Means`. Groups are independent unless ``block=`` is given. They return
-`Intervals`, or `Stepwise` tests. Selections take a callable ``simulate(i, n)`` that returns n
-further observations of system i, and return a `Selection`.
-The level is ``confidence=`` or ``alpha=``, by default confidence 0.95.
+Comparisons take `samples`, and return `Intervals` or `Stepwise` tests. The samples may be a mapping
+from label to observations, a list of lists or a 2-D array with a row for each group, or a data
+frame with a column for each group. A long data frame, with a row for each observation, needs
+``group=`` and ``value=``. A `Summary` or `Means` can replace the observations. Groups are
+independent unless ``block=`` is given.
+
+Selections take a callable ``simulate(i, n)`` that returns n further observations of system i, and
+return a `Selection`. P* is the probability of correct selection that you ask for.
+
+Give the level as ``confidence=`` or ``alpha=``. The default is confidence 0.95.
 """
 
 from .._core.public import alias_former_modules as _alias_former_modules

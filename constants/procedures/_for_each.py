@@ -29,9 +29,10 @@ def for_each(
 ) -> Families:
     """Run a comparison once for each level of a column, and once for each response.
 
-    Family (level, y) is ``procedure(rows of that level, value=y, **options)``. Each family has its
-    own confidence level: nothing is adjusted across families. `tukey_kramer`, `games_howell`,
-    `dunnett_t3` and single-step `dunnett` with one variance take all families at once.
+    For each level and each response y, it calls ``procedure(rows, value=y, **options)`` on the rows
+    of that level. That is one family of comparisons. Each family has its own confidence level:
+    nothing is adjusted across families. `tukey_kramer`, `games_howell`, `dunnett_t3` and
+    single-step `dunnett` with a pooled variance compute all families at once, which is faster.
 
     Parameters
     ----------
@@ -143,8 +144,8 @@ def _warn_of_orders(orders: list[Labels]) -> None:
     rank = {label: i for i, label in enumerate(dict.fromkeys(chain(*longest_first)))}
     if any(sorted(order, key=rank.__getitem__) != list(order) for order in orders):
         warn(
-            "the groups come in different orders in different families, and this procedure goes by "
-            "their order. Sort the rows, or make the column of groups a categorical"
+            "the groups come in different orders in different families, and this procedure "
+            "depends on their order. Sort the rows, or make the column of groups a categorical"
         )
 
 

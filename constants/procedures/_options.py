@@ -73,7 +73,10 @@ SHARED = {
         THETA,
         Parameter("n0", N0.meaning, 2, whole=True, limit=1e15),
         number("batch", "Average this many observations into one, to bring them nearer to normal."),
-        number("max_observations", "A cap on the total. A run that reaches it is not guaranteed."),
+        number(
+            "max_observations",
+            "A cap on the total number of observations. A run that reaches it is not guaranteed.",
+        ),
         switch("crn", "The systems share random numbers. The result is then not guaranteed."),
         Option("rng", "The seed that breaks ties.  [default: the journal's, or 0]"),
     )

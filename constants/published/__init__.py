@@ -1,7 +1,7 @@
 """Published tables of constants, recomputed.
 
-`regenerate` compares a table with the print, cell by cell. `classic` lays out one of the tables
-that the textbooks reprint.
+`regenerate` compares a printed table with the exact values, cell by cell. `classic` lays out one of
+the tables that the textbooks reprint.
 """
 
 from __future__ import annotations
@@ -111,11 +111,11 @@ def classic(name: str, *, decimals: int | None = None, method: str = "auto") -> 
     Returns
     -------
     Table
-        Prints with a note on what it is entered with.
+        It prints with a note that explains its arguments.
 
     See Also
     --------
-    regenerate : The tables that are compared with their print.
+    regenerate : The tables that are compared with printed values.
 
     References
     ----------
@@ -128,7 +128,7 @@ def classic(name: str, *, decimals: int | None = None, method: str = "auto") -> 
     (('alpha', 'df', 'k'), 3.578)
     """
     if isinstance(name, str) and name in TABLES:
-        raise DomainError(f"{name} is compared with its print; use regenerate({name!r})")
+        raise DomainError(f"{name} is compared with its printed values; use regenerate({name!r})")
     layout = CLASSICS[choice("name", name, classic_names())]
     choice("method", method, METHODS)
     shown = layout.decimals if decimals is None else _DECIMALS.scalar(decimals)

@@ -60,8 +60,8 @@ def _dunnett(sides: int, adjective: str, dims: Sequence[int]) -> Classic:
 def _step_up(sides: int, adjective: str) -> Classic:
     return Classic(
         f"Dunnett and Tamhane's {adjective} step-up constants c_dim",
-        "The dim-th smallest t statistic meets c_dim, however many there are. "
-        "Groups of equal size have rho = 0.5.",
+        "The dim-th smallest t statistic is compared with c_dim, however many there are. Groups "
+        "of equal size have rho = 0.5.",
         {"alpha": (0.05,), "rho": (0, 0.1, 0.3, 0.5), "df": (10, 20, 30, inf), "dim": range(1, 9)},
         lambda dim, **rest: dunnett_step_up(max(dim), sides=sides, **rest),
     )
@@ -129,7 +129,7 @@ CLASSICS = {
     ),
     "duncan": Classic(
         "Duncan's significant ranges r",
-        "k counts the means in a stretch, both ends included. r multiplies s / sqrt(n). "
+        "k counts the means that a range spans, both ends included. r multiplies s / sqrt(n). "
         "alpha is the level for two means, not a familywise one.",
         {"alpha": _LEVELS, "df": _df(1), "k": (*range(2, 11), 12, 14, 16, 18, 20, 50, 100)},
         _duncan_row,

@@ -23,9 +23,9 @@ class Cell:
     arguments : dict
         The constant's arguments, by keyword.
     printed, computed : int or float
-        The published value, and ours unrounded.
+        The published value, and the computed one before rounding.
     verdict : {"agrees", "wasteful", "misses the guarantee"}
-        On the published value.
+        The verdict on the published value.
     achieved : float or None
         P(correct selection) with the published value, where that misses the guarantee.
     """

@@ -21,9 +21,9 @@ class Table:
     note : str
         What the arguments count, and what the constant multiplies.
     arguments : tuple of str
-        The names of the arguments that it is entered with.
+        The names of the arguments that index the table.
     values : dict
-        From a tuple of those arguments to the constant, unrounded, row by row.
+        Maps each tuple of those arguments to the unrounded constant, row by row.
     decimals : int
         The decimals shown. Values are rounded to the nearest.
     """

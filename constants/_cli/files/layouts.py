@@ -159,7 +159,7 @@ def _warn_of_other_numbers(columns: list[Column]) -> None:
     for column in columns:
         if column.sample and not (names_rows(column) or names.statistic_in(column.name)):
             warn(
-                f"{column} is left out, since it is not named as the replicates are. Give "
+                f"{column} is left out, since its name is not like those of the replicates. Give "
                 "--layout rows if it holds observations too"
             )
 

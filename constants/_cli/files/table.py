@@ -159,7 +159,9 @@ def read_table(
         columns = [column for column in columns if column not in unnamed]
         kept = np.logical_or.reduce([column.filled for column in columns])
         if not kept.all():
-            notes.append(f"Left out for having nothing else: {row_list(rows[~kept])}.")
+            notes.append(
+                f"Left out for having no values in the other columns: {row_list(rows[~kept])}."
+            )
             rows, counts = rows[kept], counts[kept]
             columns = [replace(each, cells=each.cells[kept], rows=rows) for each in columns]
     if grid.separator == " " and (counts < width).any():

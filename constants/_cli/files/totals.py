@@ -43,8 +43,8 @@ def refuse_total_columns(columns: Sequence[Column]) -> None:
     """Refuse a last column that is called Total, or the like."""
     if len(columns) > 2 and _TOTAL.fullmatch(columns[-1].name):
         raise DomainError(
-            f"{columns[-1]} may sum up the others. Give --keep-totals if it holds observations, "
-            "or else remove it"
+            f"{columns[-1]} may be a summary of the others. Give --keep-totals if it holds "
+            "observations, or else remove it"
         )
 
 
@@ -168,6 +168,6 @@ def _warn(rows: Integers, reason: str) -> None:
 
 def _refusal(row: int, reason: str) -> DomainError:
     return DomainError(
-        f"row {row} {reason}, and may sum up the others. Give --skip-rows {row} if so, or "
-        "--keep-totals if it is data"
+        f"row {row} {reason}, and may be a summary of the others. Give --skip-rows {row} if so, "
+        "or --keep-totals if it is data"
     )

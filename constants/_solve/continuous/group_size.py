@@ -133,7 +133,7 @@ def _smallest(ceiling: Callable[[int, int], float], power: float, first: int) ->
         if not runs:
             raise LimitError(
                 f"the size is limited to {MAX_SIZE:,}, which does not reach power = {power!r}; "
-                "the difference is too small beside sigma"
+                "the difference is too small relative to sigma"
             )
         low, high = runs.pop()
         # Past a ratio of 30 in n, K is above 5 and a ceiling seldom repays its cost.
@@ -143,6 +143,6 @@ def _smallest(ceiling: Callable[[int, int], float], power: float, first: int) ->
             middle = math.isqrt(low * high)
             runs += [(middle + 1, high), (low, middle)]
     raise LimitError(
-        f"the power stays too near {power!r} over too many sizes to prove one the smallest; "
-        "ask for a power further above alpha"
+        f"the power stays too near {power!r} over too many sizes to determine the smallest; ask "
+        "for a power further above alpha"
     )

@@ -59,7 +59,9 @@ def smallest_n0(
             if progress:
                 progress(1.0)
             return size
-    raise ConvergenceError(f"the bounds on P(CS) for {rule} leave n0 open; {_SIMULATE}")
+    raise ConvergenceError(
+        f"the bounds on P(CS) for {rule} are too wide to determine n0; {_SIMULATE}"
+    )
 
 
 def pcs(

@@ -27,7 +27,7 @@ from .max_t import MaxT, against_one, differences, of_one
     Label("candidate", "The group that is claimed to be the best."),
     Choice(
         "bound",
-        "Where the critical point comes from, widest first.",
+        "The inequality that gives the critical value, listed from the most conservative.",
         ("chebyshev", "bonferroni", "slepian", "exact"),
     ),
     NumbersByGroup("sigma", "The known standard deviation of one observation."),
@@ -52,22 +52,25 @@ def against_candidate(
 ) -> Intervals:
     """Test whether a candidate, named before the data were seen, beats each other group.
 
-    With ``best="min"`` the interval for label ``(candidate, j)`` runs from -inf to
-    mean candidate - mean j + c stderr. The candidate beats j if that leaves out zero: if the
-    difference is below Spall's critical value -c stderr. ``best="max"`` is the mirror image.
+    With ``best="min"`` the interval for label ``(candidate, j)`` runs from minus infinity to
+
+        mean_candidate - mean_j + c stderr.
+
+    The candidate beats j if the interval excludes zero, that is, if the difference is below Spall's
+    critical value -c stderr. ``best="max"`` is the mirror image.
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame, Summary or Means
-        `Means` give Spall's case of correlated estimates.
+        The observations of each group. Pass `Means` for Spall's case of correlated estimates.
     candidate : label
         The group that is claimed to be the best.
     best : {"max", "min"}
         Whether the largest mean is the best, or the smallest.
     bound : {"chebyshev", "bonferroni", "slepian", "exact"}
-        Where c comes from, widest first. "chebyshev" holds for any distribution if `sigma` is
-        known. The others assume normal means, and "slepian" that no two differences are
-        negatively correlated.
+        The inequality that gives c, listed from the most conservative. "chebyshev" holds for any
+        distribution if `sigma` is known. The others assume normal means, and "slepian" that no two
+        differences are negatively correlated.
     sigma : number, list or mapping, optional
         The known standard deviation of one observation, common or for each group.
     variances : {"pooled", "welch"}, optional
@@ -75,12 +78,12 @@ def against_candidate(
         equal and pools each group with the candidate, as Spall does; the exact point pools all
         groups. "welch" lets them differ, and is approximate.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 

@@ -43,7 +43,7 @@ def contrasts(
         "All pairs, each mean minus the next, each minus the average, or weights of your own.",
         _NAMED,
     ),
-    Choice("step", "Tests in steps reject more, and give no intervals.", ("single", "down")),
+    Choice("step", "Stepwise tests are more powerful, but give no intervals.", ("single", "down")),
     uses_order=True,
 )
 def contrasts(
@@ -59,12 +59,16 @@ def contrasts(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> Intervals | Stepwise:
-    """Test and bound a chosen family of contrasts of normal means.
+    """Give tests and simultaneous intervals for a chosen family of contrasts of normal means.
 
-    The interval for weights w is Σ w_i mean_i ± c stderr, with c the equicoordinate point of the
-    family's own multivariate t, so that the level is exact. A family with a known distribution
-    gets ten digits: all pairs or deviations of balanced groups, and product correlation. Any other
-    is integrated by seeded quasi-Monte Carlo, with p-values good to 2e-3, relatively.
+    The interval for the weights w is
+
+        Σ w_i mean_i ± c stderr,
+
+    where c is the equicoordinate point of the family's own multivariate t, so the level is exact.
+    The results are good to ten digits for all pairs or all deviations of balanced groups, and for
+    product correlations. Any other family is integrated by quasi-Monte Carlo with a fixed seed, and
+    its p-values have a relative error of at most 2e-3.
 
     Parameters
     ----------
@@ -77,15 +81,15 @@ def contrasts(
     alternative : {"two-sided", "greater", "less"}
         "greater" looks for contrasts above 0, and gives lower bounds.
     step : {"single", "down"}
-        "down" tests each contrast among those no stronger than itself. It rejects more, and gives
-        no intervals.
+        "down" is the step-down test, which adjusts each contrast only for those with smaller or
+        equal statistics. It is more powerful, but gives no intervals.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -162,8 +166,8 @@ def _weighted(model: Model, names: Labels, rows: Floats, quantity: str) -> Compa
     total = np.where(sum_to_zero(rows), 0, rows.sum(axis=1))
     for i in np.flatnonzero((total != 0) & (rows.min(axis=1) < 0) & (rows.max(axis=1) > 0))[:1]:
         warn(
-            f"the weights of {names[i]!r} sum to {total[i]:.3g}, not 0, so it is no contrast: it "
-            "depends on the overall level of the means"
+            f"the weights of {names[i]!r} sum to {total[i]:.3g}, not 0, so it is not a contrast: "
+            "it depends on the overall level of the means"
         )
     # In a contrast the common offset cancels exactly.
     estimate = rows @ (model.means - model.means[0]) + total * (model.origin + model.means[0])
@@ -182,6 +186,6 @@ def _groups_paired_off(rows: Floats) -> int:
 def _limit(count: int, most: int) -> None:
     if count > most:
         raise LimitError(
-            f"contrasts is limited to {MAX_CONTRASTS:,} comparisons, and {MAX_STEPS} in steps; got "
-            f"{count:,}. tukey_kramer, multiple_range and dunnett have room for more"
+            f"contrasts is limited to {MAX_CONTRASTS:,} comparisons, and {MAX_STEPS} in steps; "
+            f"got {count:,}. tukey_kramer, multiple_range and dunnett allow more"
         )

@@ -29,22 +29,26 @@ def anom(
 ) -> Intervals:
     """Compare each normal mean with the grand mean: the analysis of means.
 
-    The interval for label ``a`` is mean a - grand mean ± h S sqrt((N - n_a) / (N n_a)), with S the
-    pooled standard deviation and the grand mean weighted by size. The level is exact. Correlated
-    means take the sizes of independent groups whose differences would vary as theirs do. If there
-    are none, they are weighted alike, and get the point for their correlation.
+    With S the pooled standard deviation and the grand mean weighted by size, the interval for group
+    a is
+
+        mean_a - grand mean ± h S sqrt((N - n_a) / (N n_a)).
+
+    The level is exact. If the means are correlated, but their differences vary like those of
+    independent groups of some sizes, those sizes are used. Otherwise the means get equal weights,
+    and h is computed for their correlation.
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame, Summary or Means
         The observations of each group.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 

@@ -43,27 +43,31 @@ def williams(
 ) -> Stepwise:
     """Find the doses that differ from a control, if the effect can only grow with the dose.
 
-    The doses' means are pooled wherever they fall, to give the isotonic estimates M_i. The
-    statistic of dose i is (M_i - control) / (S sqrt(1/n_i + 1/n_control)). From the top dose down,
-    each meets Williams's point for i doses, and the test stops at the first that fails. It is
-    guaranteed if the doses have one size, whatever the control's.
+    Adjacent doses are pooled wherever their means are out of order, which gives the isotonic
+    estimates M_i. The statistic for dose i is
+
+        t_i = (M_i - mean_control) / (S sqrt(1/n_i + 1/n_control)).
+
+    From the highest dose down, t_i is compared with Williams's point for i doses, and the test
+    stops at the first that is not significant. It is guaranteed if the doses have equal sizes, even
+    if the control's size is different.
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame, Summary or Means
-        The control, and the doses from the lowest up. A long frame gives them in a categorical's
-        order, and otherwise in order of first appearance.
+        The control, and the doses from the lowest up. In a long frame, their order is that of a
+        categorical column, or else that of first appearance.
     control : label
         The control's label, which is its position in a list of lists.
     alternative : {"greater", "less"}
         Whether the mean rises with the dose, or falls.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -118,7 +122,7 @@ def williams(
     )
     pvalue = np.maximum.accumulate(own[::-1])[::-1]
     is_even = model.sizes is not None and np.ptp(sizes[rest]) == 0
-    family = family.doubting("Williams's points are for doses of one size", not is_even)
+    family = family.doubting("Williams's points are for doses of equal size", not is_even)
     return family.tests("Williams", level, pvalue)
 
 

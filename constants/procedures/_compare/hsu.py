@@ -36,7 +36,10 @@ if TYPE_CHECKING:
 
 
 @comparison(
-    Numbers("whiskers", "One length, or a matrix whose row i is for group i as the best."),
+    Numbers(
+        "whiskers",
+        "The margin of error: one number, or a matrix whose row i is for group i as the best.",
+    ),
     takes=Takes.ESTIMATES,
     uses_order=True,
 )
@@ -49,26 +52,31 @@ def hsu(
 ) -> BestIntervals:
     """Compare any estimates with the best of the others, given whiskers of your own.
 
-    Suppose that for each i the errors e satisfy P(e_i - e_j > -w_ij for all j ≠ i) ≥ 1 - α. Then
-    with that confidence every θ_i - max_{j≠i} θ_j lies between
+    A whisker w_ij is a margin of error for estimate i minus estimate j. Suppose that for each i the
+    errors e of the estimates satisfy
 
-        low_i  = min(0, min over j ≠ i in the subset of estimate_i - estimate_j - w_ji)
-        high_i = max(0, min over j ≠ i of estimate_i - estimate_j + w_ij),
+        P(e_i - e_j > -w_ij for all j ≠ i) ≥ 1 - α.
 
-    where the subset holds the i with high_i > 0. ``best="min"`` applies this to the negatives.
-    The level is in the whiskers, so this takes neither ``confidence=`` nor ``alpha=``.
+    Then, with that confidence, every parameter minus the largest of the others lies between
+
+        low_i = min(0, min_(j≠i, j in G) (estimate_i - estimate_j - w_ji)),
+        high_i = max(0, min_(j≠i) (estimate_i - estimate_j + w_ij)),
+
+    where the subset G consists of the groups whose upper limit is positive. ``best="min"`` applies
+    this to the negated estimates. The whiskers determine the level, so this function takes neither
+    ``confidence=`` nor ``alpha=``.
 
     Parameters
     ----------
     estimates : list, mapping, Series or Means
-        All but a list bring their labels along.
+        The estimate for each group. Anything but a list also gives the labels.
     whiskers : number or k by k array
         The positive lengths w_ij, with row i for i as the best. The diagonal is ignored.
         A DataFrame is read by its labels.
     best : {"max", "min"}
         Whether the largest value is the best, or the smallest.
     labels : list, optional
-        By default 0, 1, 2, ...
+        The labels of the groups, by default 0, 1, 2, ...
 
     Returns
     -------
@@ -77,7 +85,7 @@ def hsu(
 
     See Also
     --------
-    mcb : Works out the whiskers for normal means, at a level.
+    mcb : Computes the whiskers for normal means, at a given level.
 
     References
     ----------
@@ -87,7 +95,7 @@ def hsu(
     Examples
     --------
     >>> print(hsu({"a": 10.0, "b": 9.0, "c": 5.0}, 2.0, best="max"))
-    Hsu's lemma: each parameter minus the largest of the others (the level is the whiskers' own)
+    Hsu's lemma: each parameter minus the largest of the others (the whiskers determine the level)
        estimate      low    high  subset
     a    1.0000  -1.0000  3.0000     yes
     b   -1.0000  -3.0000  1.0000     yes
@@ -104,7 +112,7 @@ def hsu(
     if lengths.shape not in ((), (k, k)):
         raise DomainError(f"whiskers must be a number or {k} by {k}; got shape {lengths.shape}")
     if lengths.ndim:
-        limit_groups(k, MAX_PAIRED, ". One common whisker has room for more")
+        limit_groups(k, MAX_PAIRED, ". One common whisker allows more groups")
     if np.any(scale("whiskers", least=0).check(_off_diagonal(lengths, 1)) == 0):
         raise DomainError("whiskers must be positive off the diagonal; got 0")
     return with_the_best(
@@ -116,7 +124,7 @@ def hsu(
         subject="parameter",
         confidence=None,
         critical=None,
-        context=context.doubting("the level is the whiskers' own"),
+        context=context.doubting("the whiskers determine the level"),
     )
 
 

@@ -48,19 +48,22 @@ def large_sample_mcb(
 ) -> BestIntervals:
     """Compare each parameter with the best of the others, in large samples.
 
-    This is `hsu` with whiskers γ W_ij, where Φ(γ)^(k-1) = 1 - α and W_ij is the standard error of
-    estimate i minus estimate j.
+    This is `hsu` with the whiskers
+
+        w_ij = γ W_ij,  Φ(γ)^(k-1) = 1 - α,
+
+    where W_ij is the standard error of estimate i minus estimate j.
 
     Parameters
     ----------
     estimates : Estimates or samples
-        Samples stand for their means.
+        The estimates. If you pass samples, their means are compared.
     best : {"max", "min"}
         Whether the largest value is the best, or the smallest.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -112,17 +115,21 @@ def large_sample_pairs(
 ) -> Intervals:
     """Compare all pairs of parameters, in large samples.
 
-    The interval for label ``(a, b)`` is estimate a - estimate b ± γ' W_ab, where γ' √2 is the
-    range of k normals and W is as in `large_sample_mcb`.
+    The interval for label ``(a, b)`` is
+
+        estimate_a - estimate_b ± γ' W_ab,
+
+    where γ' √2 is the upper α point of the range of k standard normals, and W_ab is the standard
+    error of the difference.
 
     Parameters
     ----------
     estimates : Estimates or samples
-        Samples stand for their means.
+        The estimates. If you pass samples, their means are compared.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -177,21 +184,25 @@ def large_sample_contrasts(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> Intervals:
-    """Bound contrasts Σ c_i θ_i with Σ c_i = 0, in large samples.
+    """Give simultaneous intervals for contrasts of parameters, in large samples.
 
-    The margin is 2 γ' Σ_ij c_i⁺ c_j⁻ W_ij / Σ |c_i|, with γ' and W as in `large_sample_pairs`. The
-    level holds for all contrasts at once, so they may be chosen after seeing the data.
+    For coefficients c that sum to 0, with positive and negative parts c⁺ and c⁻, the interval is
+
+        Σ c_i estimate_i ± 2 γ' (Σ_ij c_i⁺ c_j⁻ W_ij) / (Σ |c_i|),
+
+    with γ' and W as in `large_sample_pairs`. The level holds for all contrasts at once, so they may
+    be chosen after seeing the data.
 
     Parameters
     ----------
     estimates : Estimates or samples
-        Samples stand for their means.
+        The estimates. If you pass samples, their means are compared.
     contrasts : list, list of lists or mapping
-        The k coefficients of each. A mapping names them, as the weights of `contrasts` do.
+        The k coefficients of each contrast. A mapping names them, as the weights of `contrasts` do.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -241,23 +252,27 @@ def large_sample_combinations(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> Intervals:
-    """Bound any linear combinations Σ a_i θ_i, in large samples.
+    """Give simultaneous intervals for any linear combinations of parameters, in large samples.
 
-    The margin is `constants.dalal` times the p-norm of the terms a_i stderr_i. The level holds for
-    all combinations at once.
+    With γ from `constants.dalal`, the interval for the coefficients a is
+
+        Σ a_i estimate_i ± γ (Σ |a_i stderr_i|^p)^(1/p).
+
+    The level holds for all combinations at once.
 
     Parameters
     ----------
     estimates : Estimates or samples
-        Samples stand for their means.
+        The estimates. If you pass samples, their means are compared.
     combinations : list, list of lists or mapping
-        As the contrasts of `large_sample_contrasts`, but with any sum.
+        The k coefficients of each combination, which may have any sum. A mapping names them.
     p : float
-        From 1 to inf, and chosen beforehand: 1 favours single parameters, and 2 is Scheffé's.
+        The exponent, from 1 to infinity. Choose it before seeing the data. 1 gives the shortest
+        intervals for single parameters, and 2 gives Scheffé's intervals.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 

@@ -43,9 +43,13 @@ def dunnett(
 ) -> Stepwise: ...
 @comparison(  # type: ignore[misc]  # the overloads leave the options to this signature
     Choice(
-        "variances", '"welch" lets the variances differ, at a nominal level.', ("pooled", "welch")
+        "variances",
+        '"welch" lets the variances differ. The level is then approximate.',
+        ("pooled", "welch"),
     ),
-    Choice("step", "Tests in steps reject more, and give no intervals.", ("single", "down", "up")),
+    Choice(
+        "step", "Stepwise tests are more powerful, but give no intervals.", ("single", "down", "up")
+    ),
     in_bulk=_in_bulk,
 )
 def dunnett(
@@ -64,9 +68,13 @@ def dunnett(
 ) -> Intervals | Stepwise:
     """Compare normal means with a control.
 
-    The interval for label ``a`` is mean a - control ± c S sqrt(1/n_a + 1/n_control), with S the
-    pooled standard deviation and c Dunnett's point for these sizes. The level is exact. With
-    incomplete blocks or `Means`, c is the point for their correlation, as in `contrasts`.
+    The interval for group a is
+
+        mean_a - mean_control ± c S sqrt(1/n_a + 1/n_control),
+
+    where S is the pooled standard deviation and c is Dunnett's point for these sizes. The level is
+    exact. With incomplete blocks or `Means`, c is the point for their correlation, as in
+    `contrasts`.
 
     Parameters
     ----------
@@ -77,21 +85,21 @@ def dunnett(
     alternative : {"two-sided", "greater", "less"}
         "greater" looks for means above the control's, and gives lower bounds.
     variances : {"pooled", "welch"}
-        "welch" lets them differ. Each comparison then has Welch's standard error and df, the
-        correlations come from the estimated variances, and the level is nominal.
+        "welch" lets the variances differ. Each comparison then has Welch's standard error and df,
+        the correlations come from the estimated variances, and the level is approximate.
     step : {"single", "down", "up"}
-        Steps reject more, and give no intervals. "down" starts from the largest statistic, and
-        stops at the first that fails. "up" starts from the smallest, and at the first that passes
-        rejects it and all above. "up" is guaranteed only if the treatments have one size; otherwise
-        it takes their average correlation. Its constants end at α = 0.5, so a larger p-value is
-        Hochberg's.
+        Stepwise tests are more powerful, but give no intervals. "down" starts from the largest
+        statistic, and stops at the first that is not significant. "up" starts from the smallest,
+        and rejects the first that is significant and all larger ones. "up" is guaranteed only if
+        the treatments have equal sizes; otherwise it uses their average correlation. Its constants
+        exist only up to α = 0.5, so larger p-values come from Hochberg's method.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -149,7 +157,9 @@ def dunnett(
         raise LimitError(f'step="up" is limited to alpha = {MAX_ALPHA}; got {level.alpha!r}')
     rho, is_common = _average_correlation(source, one, rest)
     pvalue = step_up_pvalues(family, rho)
-    family = family.doubting("the step-up points take one average correlation", not is_common)
+    family = family.doubting(
+        "the step-up points use the average of unequal correlations", not is_common
+    )
     return family.tests(f"Step-up {name}", level, pvalue)
 
 

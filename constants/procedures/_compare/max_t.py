@@ -105,8 +105,8 @@ def of_rows(rows: Floats, sides: int) -> MaxT:
         )
     if len(corr) > MAX_SAMPLED:
         raise LimitError(
-            f"a family with a general correlation is limited to {MAX_SAMPLED} comparisons; "
-            f"got {len(corr):,}. tukey_kramer has room for more"
+            f"a family with a general correlation is limited to {MAX_SAMPLED} comparisons; got "
+            f"{len(corr):,}. tukey_kramer allows more"
         )
     sampled = SampledMaximum(unit_rows(corr), sides)
     return MaxT(sampled.point, sampled.tail, sampled.integration_error)

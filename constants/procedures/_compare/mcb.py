@@ -34,7 +34,7 @@ _Whiskers: TypeAlias = tuple[Any, Any]
 @comparison(
     Choice(
         "whiskers",
-        '"ST" is for one variance. For unequal variances, "T3" is recommended.',
+        '"ST" assumes a common variance. For unequal variances, "T3" is recommended.',
         ("ST", "B", "T2", "T3", "MN"),
     )
 )
@@ -52,36 +52,40 @@ def mcb(
 ) -> BestIntervals:
     """Compare each normal mean with the best of the others.
 
-    The intervals come from `hsu` with these whiskers w_ij, where e_i = S_i / sqrt(n_i), t is the
-    one-sided Student point at confidence (1 - α)^(1/(k-1)), and ν is Welch's df for the pair:
+    The intervals come from `hsu`, with one of these whiskers (margins of error) for each pair:
 
-    ====  ===============================================================  ============
-    ST    c_i S sqrt(1/n_i + 1/n_j), c_i Dunnett's point with control i    one variance
-    B     sqrt(t(n_i - 1)² e_i² + t(n_j - 1)² e_j²)                        conservative
-    T2    t(ν) sqrt(e_i² + e_j²)                                           approximate
-    T3    c(ν) sqrt(e_i² + e_j²), c for k - 1 uncorrelated t variables     approximate
-    MN    h_i max(e_i, e_j), h_i from `constants.matejcik_nelson`          conservative
-    ====  ===============================================================  ============
+        "ST":  w_ij = c_i S sqrt(1/n_i + 1/n_j),
+        "B":   w_ij = sqrt(t(n_i - 1)² e_i² + t(n_j - 1)² e_j²),
+        "T2":  w_ij = t(ν) sqrt(e_i² + e_j²),
+        "T3":  w_ij = c(ν) sqrt(e_i² + e_j²),
+        "MN":  w_ij = h_i max(e_i, e_j).
 
-    Blocks, such as replications on common random numbers, and `Means` take "ST", with each pair's
-    own standard error and the point for their correlation. Two constant groups have no whisker
-    under the other rules, so they get an infinite one, and a warning.
+    Here e_i is the standard error of mean i, ν is Welch's df for the pair, and t is the one-sided
+    Student point at confidence (1 - α)^(1/(k-1)). c_i is Dunnett's point with group i as the
+    control, c(ν) is the point for k - 1 uncorrelated t variables, and h_i is
+    `constants.matejcik_nelson`.
+
+    With blocks, such as replications on common random numbers, or with `Means`, only "ST" is
+    available. It then uses each pair's own standard error and the point for their correlation. Two
+    constant groups have no whisker under the other rules, so they get an infinite one, and a
+    warning.
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame, Summary or Means
-        The sizes may differ.
+        The observations of each group. The sizes may differ.
     best : {"max", "min"}
         Whether the largest mean is the best, or the smallest.
     whiskers : {"ST", "B", "T2", "T3", "MN"}
-        For unequal variances Matejcik and Nelson recommend "T3".
+        "ST" assumes a common variance. For unequal variances, "B" and "MN" are conservative, and
+        "T2" and "T3" are approximate. Matejcik and Nelson recommend "T3".
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -154,32 +158,35 @@ def gupta_subset(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> BestIntervals:
-    """Find a subset that holds the best of several normal means with one variance.
+    """Find a subset that contains the best of several normal means with a common variance.
 
-    With equal sizes n it keeps the groups whose mean is within c S sqrt(2/n) of the best sample
-    mean, where c is `constants.gupta`. That is the subset of `mcb` with whiskers "ST", which
-    extends the rule to unequal sizes.
+    With equal sizes n, and the largest mean as the best, it keeps group i if
+
+        mean_i ≥ max_j mean_j - c S sqrt(2/n),
+
+    where c is `constants.gupta` and S is the pooled standard deviation. That is the subset of `mcb`
+    with whiskers "ST", which extends the rule to unequal sizes.
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame, Summary or Means
-        The sizes may differ.
+        The observations of each group. The sizes may differ.
     best : {"max", "min"}
         Whether the largest mean is the best, or the smallest.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
     Returns
     -------
     BestIntervals
-        ``subset`` holds the best group with the confidence asked for.
+        ``subset`` contains the best group with the confidence asked for.
 
     See Also
     --------
@@ -216,10 +223,10 @@ def _standard(model: Model, level: Level) -> tuple[Any, Any, float]:
         return point, float(point * model.stderr(0, 1)), 0.0
     everyone = np.arange(model.k)
     if model.sizes is None:
-        limit_groups(model.k, MAX_CORRELATED, ". Complete blocks have room for more")
+        limit_groups(model.k, MAX_CORRELATED, ". Complete blocks allow more groups")
         controls = which = everyone
     else:
-        limit_groups(model.k, MAX_PAIRED, ". Equal sizes have room for more")
+        limit_groups(model.k, MAX_PAIRED, ". Equal sizes allow more groups")
         controls, which = _distinct(model.sizes)
     families = (against_one(model, i, np.delete(everyone, i), 1) for i in controls.tolist())
     found = np.array([(x.point(model.df, level), x.integration_error()) for x in families])

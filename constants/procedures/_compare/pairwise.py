@@ -27,25 +27,29 @@ def tukey_kramer(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> Intervals:
-    """Compare all pairs of normal means that share one variance.
+    """Compare all pairs of normal means with a common variance.
 
-    The interval for label ``(a, b)`` is mean a - mean b ± Q S sqrt((1/n_a + 1/n_b) / 2), with S
-    the pooled standard deviation. It is exact for equal sizes and conservative otherwise.
+    The interval for label ``(a, b)`` is
+
+        mean_a - mean_b ± Q S sqrt((1/n_a + 1/n_b) / 2),
+
+    where Q is the studentized range and S is the pooled standard deviation. The level is exact for
+    equal sizes and conservative otherwise.
 
     With incomplete blocks or `Means`, each pair keeps Q and has its own standard error. That is
-    `guaranteed` for up to three means, or if the differences vary as those of independent groups.
+    `guaranteed` for up to three means, or if the differences vary like those of independent groups.
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame, Summary or Means
         The observations of each group. A 2-D array has a row for each, and a wide frame a column.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -58,7 +62,7 @@ def tukey_kramer(
     --------
     games_howell : For unequal variances.
     contrasts : Exact for any sizes and covariance.
-    multiple_range : Rejects more, and gives no intervals.
+    multiple_range : More powerful, and gives no intervals.
 
     References
     ----------
@@ -77,7 +81,8 @@ def tukey_kramer(
     level = read_level(confidence, alpha)
     model = read_model(samples, nan_policy, group=group, value=value, block=block, most=MAX_PAIRED)
     pairs = pairs_of(model).doubting(
-        'the studentized range is not proven for this covariance, but contrasts(..., "pairs") is',
+        'the studentized range is not proven for this covariance; contrasts(..., "pairs") has an '
+        "exact level",
         model.sizes is None and model.k > 3,
     )
     return _by_range("Tukey-Kramer", pairs, model.k, level)
@@ -95,18 +100,22 @@ def games_howell(
 ) -> Intervals:
     """Compare all pairs of normal means with unequal variances, by the studentized range.
 
-    The interval for label ``(a, b)`` is mean a - mean b ± Q sqrt((S_a²/n_a + S_b²/n_b) / 2), with
-    Q at the pair's Welch degrees of freedom. The level is approximate, and small groups can fall
-    short of it. A pair of constant groups gets NaN, and a warning.
+    The interval for label ``(a, b)`` is
+
+        mean_a - mean_b ± Q sqrt((S_a²/n_a + S_b²/n_b) / 2),
+
+    where Q is the studentized range at the pair's Welch degrees of freedom. The level is
+    approximate, and small groups can fall short of it. A pair of constant groups gets NaN, and a
+    warning.
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame or Summary
         The observations of each group, independent of the others'.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -118,7 +127,7 @@ def games_howell(
     See Also
     --------
     dunnett_t3 : Safer in small groups.
-    tukey_kramer : For one variance.
+    tukey_kramer : For a common variance.
 
     References
     ----------
@@ -148,18 +157,22 @@ def dunnett_t3(
 ) -> Intervals:
     """Compare all pairs of normal means with unequal variances, by the maximum modulus.
 
-    The interval for label ``(a, b)`` is mean a - mean b ± M sqrt(S_a²/n_a + S_b²/n_b), with M the
-    studentized maximum modulus for k(k - 1)/2 coordinates at the pair's Welch degrees of freedom.
-    It is wider than `games_howell`, and approximate too.
+    The interval for label ``(a, b)`` is
+
+        mean_a - mean_b ± M sqrt(S_a²/n_a + S_b²/n_b),
+
+    where M is the studentized maximum modulus for k(k - 1)/2 coordinates at the pair's Welch
+    degrees of freedom. The intervals are wider than those of `games_howell`, and are also
+    approximate.
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame or Summary
         The observations of each group, independent of the others'.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 

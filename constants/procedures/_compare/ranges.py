@@ -24,7 +24,7 @@ _NAMES = {"regwq": "REGWQ", "snk": "Student-Newman-Keuls", "duncan": "Duncan"}
 _NEARLY_SURE = 0.999
 
 
-@comparison(Choice("method", "Only REGWQ holds the familywise error rate.", tuple(_NAMES)))
+@comparison(Choice("method", "Only REGWQ controls the familywise error rate.", tuple(_NAMES)))
 def multiple_range(
     samples: SamplesOrMeans,
     *,
@@ -36,18 +36,18 @@ def multiple_range(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> Stepwise:
-    """Test all pairs of normal means that share one variance, from the widest range inwards.
+    """Test all pairs of normal means with a common variance, by a multiple range test.
 
-    A pair that spans p of the k ordered means differs if its studentized range exceeds Q(p, df) at
-    the confidence below, and so does that of every stretch around it.
+    A pair that spans p of the k ordered means differs if its studentized range exceeds Q(p, df),
+    and every wider range that contains it is significant too. Q is taken at this confidence:
 
-    ======  ===================================================  =======================
-    regwq   (1 - α)^(p/k), but 1 - α from p = k - 1              holds the familywise α
-    snk     1 - α                                                does not
-    duncan  (1 - α)^(p-1), and no less than a shorter stretch's  does not, by far
-    ======  ===================================================  =======================
+        "regwq":   (1 - α)^(p/k),  or 1 - α if p ≥ k - 1,
+        "snk":     1 - α,
+        "duncan":  (1 - α)^(p-1).
 
-    With unequal sizes each pair has its own standard error, and no method is guaranteed.
+    Only "regwq" controls the familywise error rate, and "duncan" exceeds it by far. Duncan's
+    critical range is never less than that for fewer means. With unequal sizes each pair has its own
+    standard error, and no method is guaranteed.
 
     Parameters
     ----------
@@ -56,12 +56,12 @@ def multiple_range(
     method : {"regwq", "snk", "duncan"}
         Ryan, Einot, Gabriel and Welsch's; Student, Newman and Keuls's; or Duncan's.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The joint level, by default confidence 0.95.
+        The simultaneous confidence level (0.95 by default), or the familywise error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -72,7 +72,7 @@ def multiple_range(
 
     See Also
     --------
-    tukey_kramer : Rejects less, and gives intervals.
+    tukey_kramer : Less powerful, and gives intervals.
     constants.duncan : Duncan's significant ranges.
 
     References
@@ -107,8 +107,12 @@ def multiple_range(
     table[low[defined], high[defined]] = own
     around = np.maximum.accumulate(np.maximum.accumulate(table)[:, ::-1], axis=1)[:, ::-1]
     pvalue = np.where(defined, around[low, high], math.nan)
-    pairs = pairs.doubting("this test does not hold the familywise error rate", method != "regwq")
-    pairs = pairs.doubting("the ranges are for groups of one size", not model.is_balanced)
+    pairs = pairs.doubting(
+        "this test does not control the familywise error rate", method != "regwq"
+    )
+    pairs = pairs.doubting(
+        "the critical ranges are for groups of equal size", not model.is_balanced
+    )
     return pairs.tests(name, level, pvalue)
 
 

@@ -45,7 +45,9 @@ def one_sample_t(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> Intervals:
-    """Bound one normal mean: mean ± t(n - 1) S / sqrt(n).
+    """Give Student's t interval for one normal mean.
+
+        mean ± t(n - 1) S / sqrt(n).
 
     Parameters
     ----------
@@ -54,9 +56,9 @@ def one_sample_t(
     alternative : {"two-sided", "greater", "less"}
         "greater" gives a lower bound, and "less" an upper one.
     group, value : column name, optional
-        For a frame: the column of labels, if it has one, and that of observations.
+        In a data frame, the column of group labels, if it has one, and the column of values.
     confidence, alpha : float, optional
-        The level, by default confidence 0.95.
+        The confidence level (0.95 by default), or the error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -95,9 +97,11 @@ def pooled_t(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> Intervals:
-    """Compare two independent normal means that share one variance.
+    """Compare two independent normal means with a common variance.
 
-    The interval is first mean - second mean ± t(n + m - 2) S sqrt(1/n + 1/m), with S pooled.
+    For sizes n and m and the pooled standard deviation S, the interval is
+
+        mean_1 - mean_2 ± t(n + m - 2) S sqrt(1/n + 1/m).
 
     Parameters
     ----------
@@ -106,12 +110,12 @@ def pooled_t(
     alternative : {"two-sided", "greater", "less"}
         "greater" looks for a first mean above the second, and gives a lower bound.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The column of blocks, subjects or replications; True if each row of a wide frame or of a
-        mapping is one. Without it the groups are taken as independent.
+        The column that identifies blocks, subjects or replications. Pass True if each row of a wide
+        frame or mapping is a block. By default the groups are independent.
     confidence, alpha : float, optional
-        The level, by default confidence 0.95.
+        The confidence level (0.95 by default), or the error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
@@ -136,7 +140,7 @@ def pooled_t(
     return t_interval("Pooled t", difference, read_level(confidence, alpha))
 
 
-@comparison(Choice("df", "Whose formula gives the degrees of freedom.", ("welch", "goldsman")))
+@comparison(Choice("df", "The formula for the degrees of freedom.", ("welch", "goldsman")))
 def welch_t(
     samples: Samples,
     *,
@@ -150,27 +154,29 @@ def welch_t(
 ) -> Intervals:
     """Compare two independent normal means with unequal variances, approximately.
 
-    The interval is first mean - second mean ± t(ν) sqrt(u + v), with u = S_1²/n and v = S_2²/m.
-    The usual ν is (u + v)² / (u²/(n - 1) + v²/(m - 1)).
+    For sizes n and m, the interval and its usual degrees of freedom are
+
+        mean_1 - mean_2 ± t(ν) sqrt(u + v),  u = S_1²/n,  v = S_2²/m,
+        ν = (u + v)² / (u²/(n - 1) + v²/(m - 1)).
 
     Parameters
     ----------
     samples : mapping, list of lists, data frame or Summary
         Two groups.
     df : {"welch", "goldsman"}
-        "goldsman" has n + 1 and m + 1 in ν, takes 2 off and rounds down.
+        "goldsman" replaces n - 1 and m - 1 by n + 1 and m + 1, subtracts 2 from ν and rounds down.
     alternative : {"two-sided", "greater", "less"}
         "greater" looks for a first mean above the second, and gives a lower bound.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     confidence, alpha : float, optional
-        The level, by default confidence 0.95.
+        The confidence level (0.95 by default), or the error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 
     See Also
     --------
-    pooled_t : For one variance.
+    pooled_t : For a common variance.
     games_howell : For more groups.
 
     References
@@ -208,20 +214,23 @@ def paired_t(
 ) -> Intervals:
     """Compare two normal means from paired observations, as with common random numbers.
 
-    The interval is that of `one_sample_t` for the differences, first minus second.
+    This is `one_sample_t` on the n differences, first minus second. With S their standard
+    deviation, the interval is
+
+        mean difference ± t(n - 1) S / sqrt(n).
 
     Parameters
     ----------
     samples : mapping, list of lists or data frame
-        Two groups. Series with the same labels pair by label, and all else by position.
+        Two groups. Series with the same index are paired by it, and anything else by position.
     alternative : {"two-sided", "greater", "less"}
         "greater" looks for a first mean above the second, and gives a lower bound.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name, optional
         The column that says which pair each row belongs to.
     confidence, alpha : float, optional
-        The level, by default confidence 0.95.
+        The confidence level (0.95 by default), or the error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave their pairs out.
 

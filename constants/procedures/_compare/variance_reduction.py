@@ -41,18 +41,21 @@ def antithetic(
 ) -> Intervals:
     """Estimate one mean from runs on random numbers U and their partners on 1 - U.
 
-    The interval is that of `one_sample_t` for the averages of the pairs.
+    This is `one_sample_t` on the averages of the n pairs. With S their standard deviation, the
+    interval is
+
+        mean ± t(n - 1) S / sqrt(n).
 
     Parameters
     ----------
     samples : mapping, list of lists or data frame
-        Two groups. Series with the same labels pair by label, and all else by position.
+        Two groups. Series with the same index are paired by it, and anything else by position.
     group, value : column name, optional
-        For a long frame: the column of labels (or a list of such), and that of observations.
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name, optional
         The column that says which pair each row belongs to.
     confidence, alpha : float, optional
-        The level, by default confidence 0.95.
+        The confidence level (0.95 by default), or the error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave their pairs out.
 
@@ -94,9 +97,13 @@ def control_variate(
 ) -> Intervals:
     """Estimate one mean with the help of correlated quantities whose means are known.
 
-    The estimate is mean(values) - β·(mean(controls) - control_means), with β from least squares:
-    for one control, the sample Cov(X, Y) / Var(Y). The interval allows for estimating β. It has
-    n - q - 1 degrees of freedom for q controls, and is exact for jointly normal data.
+    The estimate is
+
+        mean(values) - β · (mean(controls) - control_means),
+
+    with β from the least-squares regression of the values on the controls. The interval allows for
+    estimating β. It has n - q - 1 degrees of freedom for q controls, and is exact for jointly
+    normal data.
 
     Parameters
     ----------
@@ -107,7 +114,7 @@ def control_variate(
     control_means : number, list or mapping
         The true means of the controls.
     confidence, alpha : float, optional
-        The level, by default confidence 0.95.
+        The confidence level (0.95 by default), or the error rate.
     nan_policy : {"raise", "omit"}
         Refuse missing values, or leave them out.
 

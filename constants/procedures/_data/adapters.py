@@ -115,8 +115,9 @@ def read_fit(fit: Any) -> Fit:
     known = [c.__name__ for c in type(model).__mro__ if c.__module__.startswith("statsmodels.")]
     if not known or not hasattr(fit, "params"):
         raise DomainError(
-            "fit must be the result of a statsmodels formula with one response, such as "
-            f'ols("y ~ dose + site", frame).fit(); got {reprlib.repr(fit)}. Means takes any others'
+            'fit must be the result of a statsmodels formula with one response, such as ols("y ~ '
+            f'dose + site", frame).fit(); got {reprlib.repr(fit)}. For any other model, pass its '
+            "estimates to Means"
         )
     name = type(model).__name__
     if known[0] not in ADAPTERS:
@@ -125,7 +126,7 @@ def read_fit(fit: Any) -> Fit:
             f"coefficients give the means. {_USE_MEANS}"
         )
     if model.exog is None:
-        raise DomainError("the fit has lost its rows to remove_data(); call marginal_means first")
+        raise DomainError("remove_data() has deleted the fit's rows; call marginal_means before it")
     adapter, design = ADAPTERS[known[0]], np.asarray(model.exog, dtype=float)
     coefficients, covariance = _estimates(name, fit, design.shape[1])
     own = np.ravel(adapter.predictor(fit, design))

@@ -20,23 +20,27 @@ def estimate_batch_means(
 ) -> Estimates:
     """Estimate steady-state means from one long, autocorrelated run of each system.
 
-    A run of n is cut into `batches` of m = floor(n / batches) consecutive observations, and σ² is
-    m times the sample variance of their means. The few observations left over are dropped from
-    the start, which is nearest to the warm-up. The warm-up itself is yours to remove.
+    A run of n observations is cut into consecutive batches of length m = floor(n / batches), and
+
+        σ² = m · (the sample variance of the batch means).
+
+    The few observations left over are dropped from the start, which is nearest to the warm-up. You
+    must remove the warm-up period yourself.
 
     Batches must be much longer than the correlation lasts. The large-sample comparisons take σ² as
-    known, so they need many batches too: for one mean, a nominal 95% is 92% with 10, and 94% with
-    30.
+    known, so they need many batches too: for one mean, a nominal 95% interval covers 92% of the
+    time with 10 batches, and 94% with 30.
 
     Parameters
     ----------
     samples : mapping, list of lists or data frame
         Each run in the order of time. Runs are independent, and may differ in length.
     batches : int
-        From 2 up.
-    group, value : column names, optional
-        For a long frame.
+        The number of batches, at least 2.
+    group, value : column name, optional
+        In a long data frame, the column (or columns) of group labels and the column of values.
     nan_policy : {"raise", "omit"}
+        Refuse missing values, or leave them out.
 
     Returns
     -------

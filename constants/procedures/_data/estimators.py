@@ -38,11 +38,16 @@ _P = Probability("p", "", 0, 1, ends="()")
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Estimates(Tabular):
-    """Independent estimates, each with n^eta (estimate - θ) → N(0, σ²) as its size n grows.
+    """Independent, asymptotically normal estimates, for the large-sample comparisons.
+
+    As its sample size n grows, each estimate of a parameter θ satisfies
+
+        n^eta (estimate - θ) → N(0, σ²).
 
     Parameters
     ----------
     estimates : list, mapping or Series
+        The estimate for each group.
     variances : number, list, mapping or Series
         Consistent estimates of σ². The estimate's own variance is σ² / n^(2 eta).
     sizes : number, list, mapping or Series
@@ -50,6 +55,7 @@ class Estimates(Tabular):
     eta : float
         The rate of convergence: 1/2 for most estimators, 1/3 for Kiefer and Wolfowitz's.
     labels : list, optional
+        The labels of the groups, by default 0, 1, 2, ...
 
     See Also
     --------
@@ -110,9 +116,18 @@ def estimate_means(
     value: Columns = None,
     nan_policy: NanPolicy = "raise",
 ) -> Estimates:
-    """Estimate the means of any distributions with finite variance; σ² is the sample variance.
+    """Estimate the means of any distributions with finite variance.
 
-    The arguments are those of `games_howell`.
+    Each estimate is a sample mean, and its σ² is the sample variance.
+
+    Parameters
+    ----------
+    samples : mapping, list of lists, data frame or Summary
+        The observations of each group.
+    group, value : column name, optional
+        In a long data frame, the column (or columns) of group labels and the column of values.
+    nan_policy : {"raise", "omit"}
+        Refuse missing values, or leave them out.
 
     See Also
     --------
@@ -153,7 +168,11 @@ def estimate_function(
     value: Columns = None,
     nan_policy: NanPolicy = "raise",
 ) -> Estimates:
-    """Estimate a smooth function g of several means; σ² is ∇g' Σ ∇g, by the delta method.
+    """Estimate a smooth function g of several means, by the delta method.
+
+    With V the sample covariance matrix of the observations,
+
+        σ² = ∇g' V ∇g.
 
     Parameters
     ----------
@@ -162,7 +181,7 @@ def estimate_function(
     function : callable
         Takes the array of d means and returns a number.
     gradient : callable, optional
-        Takes the same array and returns d numbers. Central differences stand in for it.
+        Takes the same array and returns d numbers. By default, central differences are used.
     group, value : column name, optional
         For a long frame: the column of labels, and the list of the d columns of observations.
     nan_policy : {"raise", "omit"}
@@ -219,10 +238,25 @@ def estimate_quantiles(
 ) -> Estimates:
     """Estimate the p-quantiles of distributions with a positive density there.
 
-    With Q the sample quantile, σ² is n (Q(p + sqrt(p (1 - p) / n)) - Q(p))². Q(p) is order
-    statistic ceil(n p), as in Nakayama's equation (4), or with ``rank="floor"`` floor(n p), which
-    reproduces his experiment. Quantiles need larger samples than means do. A long frame takes
-    `group` and `value`.
+    With Q the sample quantile function, the estimate is Q(p), and
+
+        σ² = n [Q(p + sqrt(p (1 - p) / n)) - Q(p)]².
+
+    Quantiles need larger samples than means do.
+
+    Parameters
+    ----------
+    samples : mapping, list of lists or data frame
+        The observations of each group.
+    p : float
+        The probability below the quantile, in (0, 1).
+    rank : {"ceil", "floor"}
+        Whether Q(p) is order statistic ceil(n p), as in Nakayama's equation (4), or floor(n p),
+        which reproduces his experiment.
+    group, value : column name, optional
+        In a long data frame, the column (or columns) of group labels and the column of values.
+    nan_policy : {"raise", "omit"}
+        Refuse missing values, or leave them out.
 
     See Also
     --------
@@ -265,9 +299,18 @@ def estimate_regenerative(
 ) -> Estimates:
     """Estimate the steady-state reward rates of regenerative processes.
 
-    `cycles` has for each group a row (Y, τ) for every complete cycle: the reward gathered in it
-    and its length. With the run length t = Σ τ as the size, the estimate is θ = Σ Y / t and σ² is
-    Σ (Y - θ τ)² / t. A long frame takes `group`, and the list of those two columns as `value`.
+    Each complete cycle has a reward Y and a length τ. The sample size is the run length t, and
+
+        t = Σ τ,  θ = (Σ Y) / t,  σ² = (Σ (Y - θ τ)²) / t.
+
+    Parameters
+    ----------
+    cycles : mapping, list or data frame
+        For each group, a row (Y, τ) for every complete cycle.
+    group, value : column name, optional
+        In a long data frame, the column of group labels and a list of the columns of Y and τ.
+    nan_policy : {"raise", "omit"}
+        Refuse missing values, or leave their cycles out.
 
     See Also
     --------

@@ -33,11 +33,14 @@ _CENTRE = "If a covariate lies far from 0, as a year does, subtract a typical va
 def marginal_means(fit: Any, factor: str | list[str], *, df: float | None = None) -> Means:
     """Return the means of a factor's levels, adjusted for the rest of a fitted model.
 
-    The mean of a level is L β, where L averages the model's rows over all levels of the other
-    factors with equal weights, with each covariate at its mean. Their covariance is L Cov(β) L'.
-    The means are on the scale of the link and of the formula's left side, without any offset. A
-    level whose mean the data do not determine, as with an empty cell in an interaction, is left
-    out with a warning.
+    These are the estimated marginal means, or least-squares means. For the coefficients β,
+
+        means = L β,  covariance = L Cov(β) L'.
+
+    Each row of L averages the model's rows over all levels of the other factors with equal weights,
+    with each covariate at its mean. The means are on the scale of the link and of the formula's
+    left side, without any offset. A level whose mean the data do not determine, as with an empty
+    cell in an interaction, is left out with a warning.
 
     Parameters
     ----------
@@ -50,13 +53,15 @@ def marginal_means(fit: Any, factor: str | list[str], *, df: float | None = None
     df : float, optional
         Replaces the fit's degrees of freedom. Those are the residual df if the fit estimates a
         dispersion or uses Student's t, and otherwise infinite. For a factor that varies only
-        between the clusters of a mixed model, give the clusters minus the levels.
+        between the clusters of a mixed model, give the number of clusters minus the number of
+        levels.
 
     Returns
     -------
     Means
-        In the order that the formula lists, or a categorical's, or else that of first appearance.
-        Comparisons of them can be `guaranteed` only after least squares with its usual covariance.
+        The levels are in the order that the formula or a categorical column gives, or else in order
+        of first appearance. Comparisons of them can be `guaranteed` only after least squares with
+        its usual covariance.
 
     See Also
     --------
@@ -107,12 +112,15 @@ def marginal_means(fit: Any, factor: str | list[str], *, df: float | None = None
         warn(
             f"this fit has only {facts.clusters:g} clusters but assumes infinite degrees of "
             "freedom, so its p-values are too small. Pass df= to marginal_means: for a factor "
-            "that varies only between clusters, the clusters minus the levels"
+            "that varies only between clusters, give the number of clusters minus the number of "
+            "levels"
         )
     context = scale_of(fit.model, facts.link, formula.frame)._replace(factors=tuple(named))
     df = own_df if given_df is None else given_df
     if facts.kind != "least squares":
-        context = context.doubting(f"the level after a {facts.name} fit holds in large samples")
+        context = context.doubting(
+            f"the level after a {facts.name} fit holds only in large samples"
+        )
     elif not is_classical:
         context = context.doubting(f"the fit's covariance ({fit.cov_type}) is approximate")
     elif df != residual_df:
@@ -148,7 +156,7 @@ def _least_squares(rows: Floats, basis: _Basis, fit: Any, df: float) -> tuple[Fl
     if gap > 1e-3 * np.linalg.norm(residuals) + 1e-9 * np.linalg.norm(response):
         raise DomainError(
             "the fit's coefficients are not those of least squares: it is penalized, or rounding "
-            f"has spoilt it. {_CENTRE}"
+            f"error has made it inaccurate. {_CENTRE}"
         )
     root = rows / basis.scales @ basis.right.T / basis.singular
     return root @ projection, root @ root.T * (residuals @ residuals / df)
@@ -162,11 +170,13 @@ def _propagated(rows: Floats, covariance: Floats) -> Floats:
     rounding = (np.abs(parts) @ np.abs(covariance) * np.abs(parts)).sum(axis=1) * _EPSILON
     is_spoilt = rounding > _MOST_ROUNDING * inner.diagonal()
     if is_spoilt[:-1].any():
-        raise DomainError(f"rounding has spoilt the covariance of this fit. {_CENTRE}")
+        raise DomainError(
+            f"rounding error has made the covariance of this fit inaccurate. {_CENTRE}"
+        )
     if is_spoilt[-1]:
         warn(
-            "rounding blurs the standard errors of these means, although their differences are "
-            f"sound. {_CENTRE}"
+            "rounding error affects the standard errors of these means, but not their "
+            f"differences. {_CENTRE}"
         )
     shared = inner[-1, :-1] + (inner[-1, -1] + rounding[-1]) / 2
     return np.asarray(inner[:-1, :-1] + (shared + shared[:, None]))
@@ -202,7 +212,10 @@ def _determined(rows: Floats, basis: _Basis, labels: Labels, nesting: str) -> Fl
     if kept.all():
         return kept
     if np.all(np.linalg.norm(aliased - aliased[0], axis=1) <= slack):
-        warn("the model determines these means only up to a constant; their differences are sound")
+        warn(
+            "the model determines these means only up to a constant; their differences are not "
+            "affected"
+        )
         return np.ones(len(rows), dtype=bool)
     problem = f"the data do not determine the means of {reprlib.repr([*compress(labels, ~kept)])}"
     cause = nesting or "a cell is empty or has no weight, or a term repeats another"

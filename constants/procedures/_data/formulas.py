@@ -139,8 +139,8 @@ class Formula:
             return not is_numeric or values.nunique() == 2 or all(v.makes_bins for v in reading)
         if not is_numeric:
             raise DomainError(
-                f"the formula makes numbers of the column {column!r}, which has no mean of its "
-                "own. Put those numbers in a column, and fit that"
+                f"the formula computes numbers from the column {column!r}, which has no mean "
+                "itself. Put those numbers in a column, and fit that"
             )
         return False
 

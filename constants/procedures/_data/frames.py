@@ -233,7 +233,9 @@ class Frame:
         column = self.column("value", name)
         numbers = as_floats(column)
         if numbers is None or numbers.ndim != 1:
-            hint = ". For a row to each observation, pass group= and value=" if wide else ""
+            hint = (
+                ". If there is a row for each observation, pass group= and value=" if wide else ""
+            )
             raise DomainError(f"column {name!r} must hold numbers; got {not_numbers(column)}{hint}")
         return numbers
 

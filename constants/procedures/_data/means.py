@@ -31,7 +31,7 @@ _APPROXIMATE = "the covariance of the means is only approximate"
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Means(Tabular):
-    """Estimates that may be correlated, which stand in for the samples.
+    """Estimates that may be correlated, which a comparison can take in place of the samples.
 
     They are taken as jointly normal, with a covariance that is known up to one factor S², which
     was estimated independently on `df` degrees of freedom. That is exact for a linear model.
@@ -39,14 +39,15 @@ class Means(Tabular):
     Parameters
     ----------
     estimates : list, mapping or Series
-        A mapping or a Series brings its labels along.
+        The keys of a mapping, or the index of a Series, become the labels.
     covariance : k by k array, list, mapping or number
         The estimated covariance, which may be singular. A DataFrame is read by its labels. A list,
-        a mapping or a number gives the variances (squared standard errors) of independent ones.
+        a mapping or a number gives the variances (squared standard errors) of independent
+        estimates.
     df : float
-        From 1 up; infinite if the covariance is known, or the samples are large.
+        The degrees of freedom, at least 1. Use infinity for a known covariance or large samples.
     labels : list, optional
-        By default 0, 1, 2, ...
+        The labels of the groups, by default 0, 1, 2, ...
     exact : bool
         False says that the covariance or the normal distribution is only approximate, as after a
         bootstrap or a generalized model. No comparison of the means is then `guaranteed`.
@@ -85,7 +86,7 @@ class Means(Tabular):
         exact: bool = True,
     ) -> None:
         labels, estimates = labelled(location("estimates"), estimates, labels)
-        limit_groups(len(labels), MAX_PAIRED, ". A Summary has room for more")
+        limit_groups(len(labels), MAX_PAIRED, ". A Summary allows more groups")
         matrix = _covariance(labelled_matrix("covariance", covariance, labels), labels)
         vars(self).update(estimates=estimates, covariance=matrix, df=DF.scalar(df), labels=labels)
         in_context(self, NO_CONTEXT.doubting(_APPROXIMATE, not flag("exact", exact)))

@@ -145,7 +145,7 @@ def _within_blocks(read: CheckedGroups) -> Model:
     if len(cells) == k * len(counts) and np.ptp(cells) == 0:
         effects = totals / sizes
     else:
-        limit_groups(k, MAX_PAIRED, ". Complete blocks have room for more")
+        limit_groups(k, MAX_PAIRED, ". Complete blocks allow more groups")
         inverse, covariance = _incomplete(read.labels, groups, blocks, counts)
         effects = inverse @ totals
     rest = offsets - effects[groups]
@@ -158,7 +158,10 @@ def _within_blocks(read: CheckedGroups) -> Model:
         )
     sd = norm(rest - levels[blocks]) / math.sqrt(df)
     if sd <= _CANCELLED * np.abs(offsets).max():
-        raise DomainError("the residual variance is zero: groups differ alike in every block")
+        raise DomainError(
+            "the residual variance is zero: the differences between the groups are the same in "
+            "every block"
+        )
     origin = float((values[firsts] + levels).mean())
     like = sizes if covariance is None else _sizes(covariance)
     model = Model(read.labels, origin, effects, sd, float(df), like, covariance)

@@ -177,7 +177,11 @@ def _column(label: Hashable, group: Any, vectors: bool, of_frame: bool) -> Float
     if column is not None and vectors and column.ndim == 1:
         column = column[:, None]
     if column is None or column.ndim != 1 + vectors:
-        shape = "a table of numbers, a row to an observation" if vectors else "a list of numbers"
+        shape = (
+            "a table of numbers, with a row for each observation"
+            if vectors
+            else "a list of numbers"
+        )
         hint = ""
         if column is None and (of_frame or isinstance(label, str)):
             hint = f". {frames.group_hint(label)}"
@@ -235,9 +239,9 @@ def _matched(split: RawGroups) -> RawGroups:
             # Where the lengths differ, positions cannot be what was meant.
             use_labels = is_ragged and is_unique and len(indexes) == len(lengths)
             warn(
-                "the Series' labels neither match one to one nor differ altogether, so they are "
-                f"paired by {'label' if use_labels else 'position'}. To pair by label, join them "
-                'in a DataFrame and pass nan_policy="omit"; to pair by position, pass arrays'
+                "the Series' labels overlap but do not match one to one, so they are paired by "
+                f"{'label' if use_labels else 'position'}. To pair by label, join them in a "
+                'DataFrame and pass nan_policy="omit"; to pair by position, pass arrays'
             )
             if use_labels:
                 return split._replace(blocks=list(by_label.values()))

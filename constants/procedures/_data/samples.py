@@ -40,17 +40,17 @@ Samples: TypeAlias = "RawSamples | Summary"
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Summary(Tabular):
-    """Summary statistics, which stand in for the samples.
+    """Summary statistics, which a comparison can take in place of the samples.
 
     Parameters
     ----------
     means : list, mapping or Series
-        The sample means. A mapping or a Series brings its labels along.
+        The sample means. The keys of a mapping, or the index of a Series, become the labels.
     sds, sizes : number, list, mapping or Series
         The sample standard deviations (divisor n - 1) and the sizes. One number serves all groups.
         The standard deviation of a single observation is ignored, and may be NaN.
     labels : list, optional
-        By default 0, 1, 2, ...
+        The labels of the groups, by default 0, 1, 2, ...
 
     See Also
     --------

@@ -48,7 +48,9 @@ class Strata:
         self._is_wide = group is None and value is None and takes is not Takes.ONE_GROUP
         self._names = as_list(value) if value is not None else _rest(frame, named, self._is_wide)
         if takes is Takes.CONTROLS and (group is not None or value is None):
-            raise DomainError("value= must name the column of values, and group= has no use here")
+            raise DomainError(
+                "value= must name the column of values, and this procedure takes no group="
+            )
         if takes is Takes.CONTROLS and controls is None:
             controls = _rest(frame, [*named, *self._names], any_number=True)
         self._controls = {name: frame.numbers(name) for name in as_list(controls)}

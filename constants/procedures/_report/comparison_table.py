@@ -89,10 +89,11 @@ class ComparisonTable(Tabular):
         return row
 
     def letters(self) -> dict[Hashable, str]:
-        """Return each group's letters, which two groups share exactly when they do not differ.
+        """Return the compact letter display: groups that share no letter differ significantly.
 
-        The groups come from the largest mean down, and the first has "a". After z come A to Z,
-        and then a1, b1 and so on. It needs two-sided comparisons of all pairs.
+        Groups that do not differ always share a letter. They are listed from the largest mean down,
+        and the first has "a". After z come A to Z, and then a1, b1 and so on. It needs two-sided
+        comparisons of all pairs.
         """
         return {label: "".join(own) for label, own in self._letters().items()}
 

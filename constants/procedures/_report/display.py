@@ -62,7 +62,7 @@ class Tabular(ABC):
         return frame
 
     def to_csv(self) -> str:
-        """Return CSV: the labels (``label``, or ``a`` and ``b``), then each column in full.
+        """Return the table as CSV, unrounded. The labels are in ``label``, or ``a`` and ``b``.
 
         A label that a spreadsheet would run as a formula gets a leading apostrophe.
         """

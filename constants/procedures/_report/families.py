@@ -116,7 +116,10 @@ class Families(Tabular, Mapping[Hashable, Any]):
     def plot(self, **options: Any) -> Figure:
         """Draw a panel for each family, up to 24, and return the figure.
 
-        The options are those of each result's own ``plot``.
+        Parameters
+        ----------
+        **options
+            The options of each result's own ``plot``.
         """
         if len(self) > MAX_PANELS:
             raise LimitError(

@@ -22,7 +22,7 @@ _PAIRS_ON_A_PAGE = 28  # those of eight groups
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Intervals(ComparisonTable):
-    """Confidence intervals that hold all at once.
+    """Simultaneous confidence intervals.
 
     ``result[label]`` is one row, with the attributes below as numbers. A pair may be given in
     either order, as in ``result["b", "a"]``.
@@ -30,13 +30,13 @@ class Intervals(ComparisonTable):
     Attributes
     ----------
     procedure, quantity : str
-        What made the intervals, and what they are for.
+        The name of the procedure, and the quantity that the intervals estimate.
     labels : tuple
         One for each interval. A pair ``(a, b)`` stands for a - b.
     estimate, low, high : ndarray
         The point estimates and the ends. A one-sided interval has an infinite end.
     confidence : float or None
-        The joint confidence; None if the whiskers were the caller's.
+        The simultaneous confidence level, or None if you gave `hsu` your own whiskers.
     critical : float, ndarray or None
         The critical constant: one number, or an array where it varies.
     guaranteed : bool
@@ -47,14 +47,14 @@ class Intervals(ComparisonTable):
     pvalue, stderr, df : ndarray or None
         The p-value of no difference, the standard error and its degrees of freedom, where defined.
     statistic, reject : ndarray
-        The estimate over its standard error, and whether the interval settles its sign.
+        The estimate divided by its standard error, and whether the interval determines its sign.
     integration_error : float or None
-        If the distribution had to be sampled: a bound, at four standard errors, on the relative
-        error of the p-values and of α. Otherwise None.
+        A bound on the relative error of the p-values and of α, if they were computed by quasi-Monte
+        Carlo, and otherwise None. The bound is four standard errors.
 
     See Also
     --------
-    BestIntervals : With a subset that holds the best.
+    BestIntervals : With a subset that contains the best.
     Stepwise : Tests without intervals.
     """
 
@@ -77,12 +77,12 @@ class Intervals(ComparisonTable):
 
     @property
     def statistic(self) -> Floats | None:
-        """Each estimate over its standard error, with its sign."""
+        """Each estimate divided by its standard error."""
         return None if self.stderr is None else t_statistic(self._tested.estimate, self.stderr)
 
     @property
     def reject(self) -> Flags:
-        """Whether each interval settles the sign."""
+        """Whether each interval determines the sign of its difference."""
         return (self._tested.low > 0) | (self._tested.high < 0)
 
     def plot(self, ax: Axes | None = None, *, kind: PlotKind = "auto") -> Axes:
@@ -91,10 +91,11 @@ class Intervals(ComparisonTable):
         Parameters
         ----------
         ax : matplotlib Axes, optional
-            By default those of a new figure, sized to fit.
+            The axes to draw on. By default, a new figure of a suitable size is made.
         kind : {"auto", "intervals", "means"}
-            "intervals" is a whisker diagram. "means" is the means with their letters, for all
-            pairs, or the chart of `anom`. "auto" draws that chart, and letters from 9 groups up.
+            "intervals" draws the intervals. "means" draws the means with their letters if all pairs
+            were compared, or the decision chart of `anom`. "auto" chooses "means" for `anom` and
+            for all pairs of nine or more groups, and otherwise "intervals".
         """
         choice("kind", kind, ("auto", "intervals", "means"))
         if kind == "means" or (kind == "auto" and self._prefers_means()):
@@ -166,14 +167,14 @@ class Deviations(Intervals):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BestIntervals(Intervals):
-    """Intervals for each mean minus the best of the others. Each one holds zero.
+    """Intervals for each mean minus the best of the others. Each one contains zero.
 
     Attributes
     ----------
     subset : tuple
         The labels of the groups that may be the best.
     whiskers : float or ndarray
-        The common whisker, or the matrix of w_ij.
+        The margin of error that all pairs share, or the matrix of margins w_ij.
 
     See Also
     --------
@@ -187,7 +188,7 @@ class BestIntervals(Intervals):
 
     @property
     def reject(self) -> Flags:
-        """Whether each group is shown to be the best, or not to be."""
+        """For each group, whether the data show either that it is the best or that it is not."""
         return np.asarray((self._tested.low == 0) | (self._tested.high == 0))
 
     def _plotted_order(self) -> Integers:
@@ -211,18 +212,18 @@ class BestIntervals(Intervals):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Stepwise(ComparisonTable):
-    """Tests made in steps. They reject more than intervals do, and so come with none.
+    """Stepwise tests. They are more powerful than single-step tests, but give no intervals.
 
     Attributes
     ----------
     procedure, quantity, labels, estimate, stderr, df, confidence, integration_error
         As for `Intervals`.
     statistic : ndarray
-        Each estimate over its standard error, with its sign.
+        Each estimate divided by its standard error.
     pvalue : ndarray
-        Adjusted: the least α at which the procedure rejects.
+        The adjusted p-values: the smallest α at which the procedure rejects each hypothesis.
     reject : ndarray of bool
-        Whether it does so at the level asked for.
+        Whether each hypothesis is rejected at the level asked for.
     guaranteed : bool
         Whether the chance of any false rejection is proven to be at most α.
     caveat : str or None
@@ -250,7 +251,13 @@ class Stepwise(ComparisonTable):
     _logarithms: Any = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the estimates with their adjusted p-values, or for all pairs the lettered means."""
+        """Draw the estimates with their adjusted p-values, or for all pairs the lettered means.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default, a new figure of a suitable size is made.
+        """
         if isinstance(self, PairwiseTable) and self._has_all_pairs():
             return self._plot_means(ax)
         draw, pvalues = plots(ax), formatted({"pvalue": self.pvalue})["pvalue"]

@@ -33,12 +33,12 @@ class Selection(Tabular):
     confidence : float
         The probability of correct selection that was asked for.
     critical : float
-        The constant that the procedure ran on; each procedure says which.
+        The critical constant that was used. Each procedure's documentation says which it is.
     caveat : str or None
         Why the selection is not guaranteed. It is None if it is.
     mcb, mcc : BestIntervals, Intervals or None
-        From `rinott`, `nelson_matejcik` and the ETSS family, intervals for each mean minus the best
-        of the others, and minus the best of all.
+        Intervals for each mean minus the best of the others (`mcb`), and for each mean minus the
+        best of all (`mcc`). Only `rinott`, `nelson_matejcik` and the ETSS family give them.
 
     See Also
     --------
@@ -74,18 +74,18 @@ class Selection(Tabular):
 
     @property
     def eliminated(self) -> dict[Hashable, int]:
-        """The losers of a sequential procedure in the order they left, with their sizes then."""
+        """The eliminated systems in the order that they left, each with its sample size then."""
         return dict(self._eliminated)
 
     @property
     def survivors(self) -> Labels:
-        """The systems that were never eliminated. After a cap, these may still be the best."""
+        """The systems that were never eliminated. If the run was capped, any may be the best."""
         eliminated = self.eliminated
         return tuple(label for label in self.labels if label not in eliminated)
 
     @property
     def observations(self) -> dict[Hashable, Floats]:
-        """All that was observed of each system; for a cell, the trials (from 0) that it won."""
+        """Each system's observations, or for a multinomial cell the trials (from 0) that it won."""
         for values in self._observations:
             values.flags.writeable = False
         return dict(zip(self.labels, self._observations, strict=True))
@@ -94,8 +94,12 @@ class Selection(Tabular):
         """Draw each system's mean, and beside it the sample size at which it stopped.
 
         The systems selected come first, and then the others from the best mean to the worst.
-        `ax`, by default that of a new figure, is divided in two, and the half with the means is
-        returned.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on, by default those of a new figure. They are divided in two, and the
+            half with the means is returned.
         """
         draw, names, eliminated = plots(ax), self._names(self.labels), self.eliminated
         is_chosen = np.array([label in self.subset for label in self.labels])

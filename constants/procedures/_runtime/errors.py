@@ -9,15 +9,15 @@ from ..._core.types import Floats
 
 
 class SimulationError(ConstantsError):
-    """A run could not go on. Nothing that was paid for is lost.
+    """A selection could not continue. The error holds the observations taken so far.
 
     Attributes
     ----------
     system : label or None
         The system whose simulation failed.
     observations : dict
-        The good observations so far, by label. Pass them as ``observations=`` to go on, or as
-        `samples`. Where an executor finished replications out of turn, NaN stands for the
+        The good observations so far, by label. Pass them as ``observations=`` to resume, or as
+        `samples`. Where an executor finished replications out of order, NaN stands for the
         unfinished ones before them.
     returned : ndarray or None
         The numbers that the failed call returned, if it returned numbers.

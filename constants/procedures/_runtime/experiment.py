@@ -32,11 +32,11 @@ _START = Parameter("start", "", 0, whole=True, limit=MAX_OBSERVATIONS)
 
 
 class Request(NamedTuple):
-    """A call for `count` replications of `system`, numbered from `start`. The first ever is 0.
+    """A request for `count` replications of `system`, from number `start`. Numbers begin at 0.
 
     See Also
     --------
-    Experiment : Asks for them.
+    Experiment : Makes the requests.
     """
 
     system: Hashable
@@ -45,25 +45,25 @@ class Request(NamedTuple):
 
 
 class Experiment:
-    """A selection that asks for observations, and is told them. It never calls a simulator.
+    """A selection that you run by hand: `ask` what to observe, and `tell` it the results.
 
-    The requests and the result depend only on each system's observations, not on the order in
-    which the systems are told. To go on in another process, pass the same `journal`, or the
-    `observations` so far.
+    It never calls a simulator. The requests and the result depend only on each system's
+    observations, and not on the order in which you report the systems. To resume in another
+    process, pass the same `journal`, or the `observations` so far.
 
     Parameters
     ----------
     procedure : function
         Any procedure that takes `simulate`, such as `kim_nelson`.
     systems : int or list
-        Their number, or their labels.
+        The number of systems, or their labels.
     seed : int, optional
         The seed of your simulator. It breaks ties as that of `Replications` does, and a journal
         from another seed is refused. By default it is the journal's, if any.
     crn : bool, optional
-        Whether the systems share random numbers. By default it is the journal's, or else False.
-        If given, it also goes to a procedure with that option, and changes its constant. A journal
-        records no options, so give it again to go on with the same rule.
+        Whether the systems share random numbers. By default it is the journal's, or else False. If
+        you give it and the procedure has a `crn` option, it is passed on and changes the
+        procedure's constant. A journal records no options, so give it again when you resume.
     **options
         The procedure's keywords, `observations` and `journal` among them.
 
@@ -114,10 +114,10 @@ class Experiment:
         self._catch_up()
 
     def ask(self) -> list[Request]:
-        """Return what this round still lacks; nothing once the selection is made.
+        """Return the requests that are still open in this round, or none once it has selected.
 
-        A system has one request at most, so `tell` cannot mistake what it answers. If several
-        gaps lie among its observations, each is asked for once the one before it is filled.
+        A system has at most one request, so it is always clear which one `tell` answers. If a
+        system's observations have several gaps, they are requested one at a time.
         """
         with self._lock:
             self._catch_up()
@@ -135,12 +135,13 @@ class Experiment:
         Parameters
         ----------
         system : label
+            The system that was observed.
         values : number or list
-            In the order of their replications, never in the order that they finished: quick
-            replications are seldom typical ones.
+            The observations in the order of their replications. Do not give them in the order that
+            they finished, since quick replications are seldom typical ones.
         start : int, optional
-            The replication of the first value. With it, values may come in any order, come twice,
-            or run ahead of the requests.
+            The number of the first value's replication. If you give it, values may be reported in
+            any order, more than once, or before they are requested.
         """
         i, numbers = self._read(system, values)
         with self._lock:
@@ -156,14 +157,14 @@ class Experiment:
 
     @property
     def result(self) -> Selection | None:
-        """The selection, or None while observations are lacking."""
+        """The selection, or None while more observations are needed."""
         with self._lock:
             self._catch_up()
         return self._result
 
     @property
     def observations(self) -> dict[Hashable, Floats]:
-        """A copy of all that has been told, by label, with NaN in any gap."""
+        """A copy of all the observations so far, by label, with NaN in any gap."""
         with self._lock:
             return {label: np.array(self._store.kept[i]) for label, i in self._places.items()}
 
@@ -174,7 +175,8 @@ class Experiment:
         if count > asked:
             raise DomainError(
                 f"this round asks for {asked} observation(s) of system {self._run.labels[i]!r}; "
-                f"got {count}. Call ask() again, or give start= to tell them ahead"
+                f"got {count}. Call ask() again, or give start= to report observations before "
+                "they are requested"
             )
         return first
 
@@ -226,7 +228,7 @@ def _planned(
 ) -> tuple[Plan, Mapping[str, Any]]:
     """Return the procedure's plan, and the keywords with which it was made."""
     if "executor" in options:
-        raise DomainError("an Experiment takes no executor: it is you who run its requests")
+        raise DomainError("an Experiment takes no executor: you run its requests yourself")
     declaration = declaration_of(procedure)
     parameters = inspect.signature(procedure).parameters if callable(procedure) else {}
     if crn is not None and "crn" in parameters:

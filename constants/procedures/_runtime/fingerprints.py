@@ -71,8 +71,8 @@ class Lookalikes:
                 fit = len(expected & parts)
                 if any(len(expected & other) > fit for other in group.values()):
                     raise DomainError(
-                        f"{origin} has the systems that read {own!r} in another order. List them "
-                        "as they were when it was started"
+                        f"{origin} has the systems whose labels print as {own!r} in another "
+                        "order. List them as they were when it was started"
                     )
                 is_sure &= sum(len(expected & other) == fit for other in group.values()) == 1
         return is_sure

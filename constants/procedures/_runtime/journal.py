@@ -140,8 +140,9 @@ class Journal:
         stored = found.header.fingerprints if found.length else None
         if not lookalikes.confirm_order(stored or {}, f"journal {self._name!r}"):
             warn(
-                f"several systems read {lookalikes.names()[0]!r}, so journal {self._name!r} knows "
-                "them by their positions. Keep them in this order, or give them labels that differ"
+                f"several systems have labels that print as {lookalikes.names()[0]!r}, so journal "
+                f"{self._name!r} knows them by their positions. Keep them in this order, or give "
+                "them labels that differ"
             )
         known = [found.observations.get(name, np.empty(0)) for name in header.systems]
         earlier = [i for i, kept in enumerate(store.kept) if kept]

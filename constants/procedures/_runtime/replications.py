@@ -22,7 +22,7 @@ Stream: TypeAlias = tuple[int, ...]
 
 
 class Replications:
-    """A model with a random generator for each replication. It stands in for `simulate`.
+    """A model with a random generator for each replication. Pass it in place of `simulate`.
 
     The generator of replication j is fixed by the seed, j and, unless `crn`, the system's label.
     So a selection gives the same result serially, on any executor, and after any interruption.
@@ -35,7 +35,7 @@ class Replications:
         ``model(system, rng)`` returns one observation, and draws all its randomness from the
         NumPy generator `rng`. A process pool needs a model that can be pickled.
     seed : int
-        From 0 up.
+        The seed, a whole number from 0 up.
     crn : bool
         Whether replication j of every system gets the same generator: common random numbers.
         `best_score`, `kim_nelson`, `nelson_matejcik` and `most_frequent_winner` keep their
@@ -73,7 +73,9 @@ class Replications:
         name, n = name_of(system), int(count("n", 0).scalar(n))
         known, following = self._called.get(name, (system, 0))
         if known is not system and known != system:
-            raise DomainError(f"two systems both read {name!r}; give them labels that differ")
+            raise DomainError(
+                f"two systems have labels that print as {name!r}; give them labels that differ"
+            )
         first = following if start is None else int(count("start", 0).scalar(start))
         stream = stream_of(name, self.crn)
         returned = [

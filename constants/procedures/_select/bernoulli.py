@@ -38,7 +38,7 @@ def sobel_huyett(
 ) -> Plan:
     """Select the best of k success probabilities from n = `constants.bernoulli_n` trials of each.
 
-    The best count wins, with ties broken at random. That is correct with probability P* at least
+    The best count wins, with ties broken at random. That is correct with probability at least P*
     whenever the best probability leads by `delta` or more.
 
     Parameters
@@ -48,13 +48,24 @@ def sobel_huyett(
     k : int or list
         The number of systems, or their labels.
     delta : float
-        The least difference of probabilities worth detecting.
+        The smallest difference of probabilities worth detecting.
     best : {"max", "min"}
+        Whether the largest success probability is the best, or the smallest.
     curtail : bool
         Whether to take one trial of each at a time, and stop once the runner-up can at best tie.
         That saves trials and keeps the probability of correct selection.
-    confidence, alpha, max_observations, rng, executor, observations, journal
-        As for `rinott`.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------
@@ -113,10 +124,37 @@ def bechhofer_kiefer_sobel(
 ) -> Plan:
     """Select the best of k success probabilities sequentially, by their odds.
 
-    It takes one trial of each system at a time until Σ theta^-(lead) ≤ (1 - P*) / P*, summed over
-    the leader's leads on the others. That is correct with probability P* at least whenever the
-    odds ratio of the best two is `theta` or more. The run has no fixed end: two systems that always
-    succeed never part, so set `max_observations`. The other arguments are those of `sobel_huyett`.
+    Let d_i be the successes of the leading system minus those of system i. The procedure takes one
+    trial of each system at a time until
+
+        Σ theta^(-d_i) ≤ (1 - P*) / P*,  summed over the other systems.
+
+    The selection is correct with probability at least P* whenever the odds ratio of the best two is
+    `theta` or more. The run has no fixed end, and two systems that always succeed stay tied for
+    ever, so set `max_observations`.
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further outcomes of system i, each 0 or 1 (False or True).
+    k : int or list
+        The number of systems, or their labels.
+    theta : float
+        The smallest odds ratio worth detecting, above 1.
+    best : {"max", "min"}
+        Whether the largest success probability is the best, or the smallest.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------

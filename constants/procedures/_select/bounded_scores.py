@@ -31,7 +31,7 @@ _BLOCK = 2**18  # numbers in a working array
 @selection(
     WITHIN,
     Range("bounds", "The lowest and the highest score that is possible."),
-    number("round_size", "The scores that each survivor gets in a round."),
+    number("round_size", "The number of scores that each surviving system gets in a round."),
 )
 def best_score(
     simulate: Simulate,
@@ -53,15 +53,16 @@ def best_score(
 
     That holds with probability P* for any distribution of scores, pass-or-fail ones included, and
     with or without common random numbers. Replications must be independent. With the scores and
-    `delta` scaled to [0, 1], let D be the lead of system i over j in one replication. The pair
-    passes at the margin m once the wealth
+    `delta` scaled to [0, 1], let D_r be the score of system i minus that of j in replication r. The
+    test is a bet against i leading by a margin m or more. The pair passes at that margin once the
+    bettor's wealth
 
-        mean over f of the product over replications of (1 + f (m - D) / (1 - m))
+        mean_f ∏_r (1 + f (m - D_r) / (1 - m))
 
-    has reached (k - 1) / α, where the stakes f fall from 0.9 to `delta`. If i truly leads by m or
-    more, that has a chance of α / (k - 1) at most. System i is eliminated when it passes at both 0
-    and `delta` against one of the 32 leaders. A leader is selected when every other survivor has
-    passed at `delta` against it.
+    has reached (k - 1) / α. The mean is over a set of stakes f, from 0.9 down to `delta`. If i
+    truly leads by m or more, that has a chance of α / (k - 1) at most. System i is eliminated when
+    it passes at both 0 and `delta` against one of the 32 leaders. A leader is selected when every
+    other survivor has passed at `delta` against it.
 
     Parameters
     ----------
@@ -72,12 +73,23 @@ def best_score(
     delta : float
         The largest loss of mean score that you accept.
     best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
     bounds : pair of floats
         The lowest and the highest score that is possible. A score outside them is an error.
     round_size : int
-        The scores that each survivor gets in a round.
-    confidence, alpha, max_observations, rng, executor, observations, journal
-        As for `rinott`.
+        The number of scores that each surviving system gets in a round.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------

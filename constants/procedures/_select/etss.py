@@ -32,7 +32,7 @@ from .rinott import (
 )
 
 _CAVEAT = "its sizes rest on estimated differences"
-_HALF_STEP = switch("half_step", "Give each round half of the least that any system lacks.")
+_HALF_STEP = switch("half_step", "Take only half as many observations in each round.")
 
 
 @selection()
@@ -55,11 +55,44 @@ def etss(
 ) -> Plan:
     """Run the enhanced two-stage selection, a cheaper form of `rinott` without its guarantee.
 
-    The sizes are N_i = max(n0, ceil((h S_i / d_i)²)), where d_i is the first-stage distance of
-    system i from the leader, and at least `delta`. A best system with an unlucky first stage gets
-    few observations: in the least favourable case of ten systems, P* = 0.9 gives about 0.68.
+    The sample sizes are
 
-    The arguments are those of `rinott`. The intervals have whiskers max(d_i, d_j).
+        N_i = max(n0, ceil((h S_i / d_i)²)),
+
+    where d_i is the first-stage distance of system i from the leader, or `delta` if that is larger.
+    If the best system has an unlucky first stage, it gets few observations. In the least favourable
+    case of ten systems, P* = 0.9 gives a true probability of about 0.68.
+
+    The intervals have whiskers max(d_i, d_j).
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
+    crn : bool
+        Whether the systems share random numbers. This changes h, as in `rinott`.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     See Also
     --------
@@ -105,9 +138,42 @@ def adjusted_etss(
 ) -> Plan:
     """Run `etss` with distances measured from a confidence limit for the leader's mean.
 
-    The limit lies t(P*, n0 - 1) S / sqrt(n0) from the leader's mean, towards the others. That
-    allows for the leader's luck but not for theirs, so there is still no guarantee: in the least
-    favourable case of ten systems, P* = 0.9 gives about 0.87.
+    The limit is the leader's first-stage mean, moved towards the others by
+
+        t S / sqrt(n0),
+
+    where t is the P* quantile of Student's t on n0 - 1 degrees of freedom. That allows for sampling
+    error in the leader's mean but not in the others, so there is still no guarantee. In the least
+    favourable case of ten systems, P* = 0.9 gives a true probability of about 0.87.
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
+    crn : bool
+        Whether the systems share random numbers. This changes h, as in `rinott`.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     See Also
     --------
@@ -150,16 +216,46 @@ def sars(
 ) -> Plan:
     """Run `adjusted_etss` sequentially: the sequentialized ETSS.
 
-    Each round estimates d_i and S_i afresh, retires every system but the leader that has its
-    (h S_i / d_i)² observations, and gives the rest the least that any of them lacks. When one is
-    left, the best mean of all is selected. h is not derived for sizes that depend on the means, so
-    there is no guarantee, though simulations meet P*. The other arguments are those of `rinott`.
+    Each round estimates the distances d_i and the standard deviations S_i again. A system other
+    than the leader stops once its sample size reaches
+
+        N_i = (h S_i / d_i)².
+
+    Each of the rest then gets as many observations as the one that is closest to its N_i still
+    needs. When one system is left, the best mean of all is selected. h was not derived for sizes
+    that depend on the means, so there is no guarantee, although simulations reach P*.
 
     Parameters
     ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
     half_step : bool
-        Whether a round gives half the least that any system lacks, rounded up. Chen and Kelton's
-        text has the whole step, but the sizes in their Table 3 are those of the half step.
+        Whether each round takes only half as many observations, rounded up. Chen and Kelton's text
+        has the whole step, but the sizes in their Table 3 are those of the half step.
+    crn : bool
+        Whether the systems share random numbers. This changes h, as in `rinott`.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     See Also
     --------
@@ -203,10 +299,44 @@ def samc(
 ) -> Plan:
     """Run `sars` with pairwise comparisons in each round.
 
-    A system with r observations is out for good once it trails another by more than
-    t(1 - α/(k - 1), r - 1) sqrt((S_i² + S_j²) / r). Nothing allows for repeating those tests, so
-    there is no guarantee. In the intervals, such a system has the d_i = h S_i / sqrt(r) it reached.
-    The arguments are those of `sars`.
+    A system with r observations is eliminated once it trails another by more than
+
+        t sqrt((S_i² + S_j²) / r),
+
+    where t is Student's point at confidence 1 - α/(k - 1) on r - 1 degrees of freedom. These tests
+    are repeated without adjustment, so there is no guarantee. In the intervals, an eliminated
+    system has the distance d_i = h S_i / sqrt(r).
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
+    half_step : bool
+        Whether each round takes only half as many observations, as in `sars`.
+    crn : bool
+        Whether the systems share random numbers. This changes h, as in `rinott`.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     See Also
     --------

@@ -41,19 +41,47 @@ def kim_nelson(
 ) -> Plan:
     """Select the best of k normal means, dropping systems as soon as they fall behind.
 
-    After a first stage of n0 it observes each survivor once at a time. With r observations each,
-    system i is eliminated if its mean trails that of some survivor l by more than
+    After a first stage of n0 it takes one observation of each surviving system at a time. With r
+    observations each, system i is eliminated if its mean trails that of some survivor l by more
+    than
 
         W = max(0, h² S_il² / (2 delta r) - delta / 2),
 
-    where S_il² is the first-stage variance of their differences. The guarantee and the arguments
-    are those of `rinott`, which usually needs far more observations. Common random numbers need no
-    option: they keep the guarantee, and shorten the run.
+    where S_il² is the first-stage variance of their differences. The guarantee is that of `rinott`,
+    which usually needs far more observations. Common random numbers need no option: they keep the
+    guarantee, and shorten the run.
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------
     Selection
-        ``critical`` is h², and ``eliminated`` says who left when.
+        ``critical`` is h², and ``eliminated`` says when each system was eliminated.
 
     See Also
     --------

@@ -39,8 +39,8 @@ def bechhofer_elmaghraby_morse(
 ) -> Plan:
     """Select the most probable of k cells from n = `constants.multinomial_n` trials.
 
-    The most frequent cell wins, with ties broken at random. That is correct with probability P* at
-    least whenever the best cell is `theta` times as probable as the next, or more.
+    The most frequent cell wins, with ties broken at random. That is correct with probability at
+    least P* whenever the best cell is `theta` times as probable as the next, or more.
 
     Parameters
     ----------
@@ -49,12 +49,15 @@ def bechhofer_elmaghraby_morse(
     k : int or list
         The number of cells, which are then 0 to k - 1, or their labels.
     theta : float
-        The least ratio of probabilities worth detecting, above 1.
-    confidence, alpha, max_observations, rng
-        As for `rinott`.
+        The smallest ratio of probabilities worth detecting, above 1.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
     observations : mapping, optional
-        The trials that each cell has won, as a `Selection` or an error holds them. They are used
-        first.
+        Earlier trials to use first, from the ``observations`` of a `Selection` or an error.
 
     Returns
     -------
@@ -100,8 +103,25 @@ def bechhofer_kulkarni(
 ) -> Plan:
     """Run `bechhofer_elmaghraby_morse` a trial at a time, and stop once nothing can change.
 
-    It stops after m trials if the leader's lead is n - m or more. The probability of correct
-    selection is the same, and the trials are fewer.
+    It stops after m of the n trials if the most frequent cell leads every other by n - m or more.
+    The probability of correct selection is the same, with fewer trials.
+
+    Parameters
+    ----------
+    draw : callable
+        ``draw(n)`` returns the cells in which n further trials fell.
+    k : int or list
+        The number of cells, which are then 0 to k - 1, or their labels.
+    theta : float
+        The smallest ratio of probabilities worth detecting, above 1.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    observations : mapping, optional
+        Earlier trials to use first, from the ``observations`` of a `Selection` or an error.
 
     See Also
     --------
@@ -138,13 +158,34 @@ def bechhofer_goldsman(
 ) -> Plan:
     """Select the most probable of k cells sequentially, with the fewest trials on average.
 
-    It stops after m trials if Σ theta^-(lead) ≤ (1 - P*) / P*, summed over the leader's leads on
-    the other cells, or if the least lead is n0 - m or more. ``critical`` is the truncation number
-    n0 = `constants.multinomial_n0`. Where that is too costly to enumerate, ``method="simulate"``
-    takes a conservative one. The other arguments are those of `bechhofer_elmaghraby_morse`.
+    Let d_i be the count of the leading cell minus that of cell i. Sampling stops after m trials if
+
+        Σ theta^(-d_i) ≤ (1 - P*) / P*,  summed over the other cells,
+
+    or if every d_i is at least n0 - m. The result's ``critical`` is the truncation number n0, from
+    `constants.multinomial_n0`.
 
     n0 gives P* exactly when the other cells are equally probable. That is believed to be the
     least favourable case, but for more than two cells it is not proven, so ``guaranteed`` is False.
+
+    Parameters
+    ----------
+    draw : callable
+        ``draw(n)`` returns the cells in which n further trials fell.
+    k : int or list
+        The number of cells, which are then 0 to k - 1, or their labels.
+    theta : float
+        The smallest ratio of probabilities worth detecting, above 1.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    method : {"auto", "simulate"}
+        How to find n0. "simulate" gives a conservative one where enumeration is too costly.
+    observations : mapping, optional
+        Earlier trials to use first, from the ``observations`` of a `Selection` or an error.
 
     See Also
     --------
@@ -192,10 +233,35 @@ def most_frequent_winner(
     """Select the system most likely to give the best observation, whatever the distributions.
 
     Each trial observes every system once and is won by the best value, with ties broken at random.
-    The winners are multinomial, and `rule` names the procedure that selects among them:
-    "single-stage" for `bechhofer_elmaghraby_morse`, "curtailed" for `bechhofer_kulkarni`, or
-    "sequential" for `bechhofer_goldsman`, with its `method`. Systems may be correlated within a
-    trial. The other arguments are those of `rinott`.
+    The counts of wins are multinomial, so a multinomial procedure selects among them. Systems may
+    be correlated within a trial.
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    theta : float
+        The smallest ratio of the probabilities of winning that is worth detecting, above 1.
+    best : {"max", "min"}
+        Whether the largest value wins a trial, or the smallest.
+    rule : {"single-stage", "curtailed", "sequential"}
+        The procedure: `bechhofer_elmaghraby_morse`, `bechhofer_kulkarni` or `bechhofer_goldsman`.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    method : {"auto", "simulate"}
+        How the "sequential" rule finds its truncation number, as in `bechhofer_goldsman`.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------

@@ -46,17 +46,45 @@ def nelson_matejcik(
     """Select the best of k normal means in two stages, on common random numbers.
 
     The j-th observations of all systems may be correlated. After a first stage of n0, every system
-    is brought to N = max(n0, ceil((c S / delta)²)), and the best mean is selected. The more noise
-    the systems share, the smaller S is. The guarantee, the intervals and the other arguments are
-    those of `rinott`.
+    is brought to a sample size of
+
+        N = max(n0, ceil((c S / delta)²)),
+
+    and the best mean is selected. The more noise the systems share, the smaller S is. The guarantee
+    and the intervals are those of `rinott`.
 
     Parameters
     ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
     covariance : {"any", "spherical"}
         With "any", c is Student's t at 1 - α/(k - 1) on n0 - 1 degrees of freedom, and S² the
         largest variance of a difference of two systems. "spherical" assumes that all differences
-        have one variance, and needs fewer observations: c is `constants.gupta` on
-        (k - 1)(n0 - 1), and S² twice the residual mean square of system + replication.
+        have one variance, and needs fewer observations: c is `constants.gupta` on (k - 1)(n0 - 1)
+        degrees of freedom, and S² is twice the residual mean square of the additive model for
+        systems and replications.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------

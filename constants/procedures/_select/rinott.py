@@ -47,8 +47,37 @@ def bechhofer(
 ) -> Plan:
     """Select the best of k normal means with a common, known standard deviation `sigma`.
 
-    It takes n = `constants.bechhofer_n` observations of each system, and selects the best sample
-    mean. The guarantee and the other arguments are those of `rinott`; ``critical`` is n.
+    It selects the best sample mean after taking from each system
+
+        n = ceil((h sigma / delta)²)
+
+    observations, which is `constants.bechhofer_n`. The selection is correct with probability at
+    least P* whenever the best mean leads by `delta` or more. The result's ``critical`` is n.
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    sigma : float
+        The known standard deviation of one observation.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     See Also
     --------
@@ -93,9 +122,13 @@ def rinott(
 ) -> Plan:
     """Select the best of k normal means with unknown, unequal variances, in two stages.
 
-    A first stage of n0 gives each system's S_i. The second brings its size to
-    N_i = max(n0, ceil((h S_i / delta)²)), and the best overall mean is selected. That is correct
-    with probability P* at least whenever the best mean leads by `delta` or more.
+    A first stage of n0 observations gives each system's standard deviation S_i. The second stage
+    brings its sample size to
+
+        N_i = max(n0, ceil((h S_i / delta)²)),
+
+    where h is `constants.rinott`, and the best overall mean is selected. That is correct with
+    probability at least P* whenever the best mean leads by `delta` or more.
 
     Parameters
     ----------
@@ -104,37 +137,39 @@ def rinott(
     k : int or list
         The number of systems, which are then 0 to k - 1, or their labels.
     delta : float
-        The least difference worth detecting.
+        The smallest difference worth detecting.
     n0 : int
         The first-stage size, at least 2.
     best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
     crn : bool
         Whether the j-th observations of all systems share random numbers. h is then that of two
         systems at level α / (k - 1), as Chen and Kelton argue. The result is not guaranteed: their
         argument takes the S_i as independent, and a pair with correlation near 1 and very unequal
-        variances errs more often than its share (1.08 times at n0 = 20 and a share of 0.01).
+        variances exceeds its share of α (by a factor of 1.08 at n0 = 20 and a share of 0.01).
         `kim_nelson` and `nelson_matejcik` keep their guarantees under common random numbers.
     batch : int
-        How many observations to average into one macroreplication, to bring them nearer to
-        normal. `n0` and the sizes count macroreplications; the cap counts observations.
+        How many observations to average into one macroreplication, to bring them nearer to normal.
+        `n0` and the sizes count macroreplications, but `max_observations` counts observations.
     confidence, alpha : float, optional
-        P* or 1 - P*, by default P* = 0.95.
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
     max_observations : int, optional
-        A cap on the total. A run that meets it shares out what is left, and is not guaranteed.
+        A cap on the total number of observations. A run that would exceed it divides what is left
+        among the systems, and is not guaranteed.
     rng : seed or Generator, optional
-        Breaks ties. By default the seed of `Replications` does, or else a fresh generator.
+        Breaks ties. The default is the seed of `Replications`, or else a fresh generator.
     executor : concurrent.futures.Executor, optional
         Runs each round of `Replications` in parallel.
     observations : mapping, optional
-        Those already paid for, as a `Selection` or an error holds them. They are used first.
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
     journal : path, optional
-        A CSV file that gains each observation as it arrives. The same call goes on from it.
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------
     Selection
-        ``critical`` is h. The intervals ``mcb`` and ``mcc`` have the whisker `delta` (longer if
-        the run met its cap), and hold with probability P* whatever the means are.
+        ``critical`` is h. The intervals ``mcb`` and ``mcc`` have the whisker `delta` (longer if the
+        run reached its cap), and hold with probability P* whatever the means are.
 
     Raises
     ------
@@ -196,10 +231,26 @@ def rinott_sizes(
 ) -> Integers:
     """Return Rinott's total sizes N_i from first-stage data, in the order of the groups.
 
-    Bring each system to its size, and select the best overall mean; ``hsu(means, delta, best=...)``
-    then gives the intervals. The arguments are those of `rinott`. If the first stages differ in
-    size, h is the largest of `constants.matejcik_nelson`, which keeps the guarantee. `group`
-    and `value` name the columns of a long frame.
+        N_i = max(n0, ceil((h S_i / delta)²)).
+
+    Bring each system to its size, and select the best overall mean. ``hsu(means, delta, best=...)``
+    then gives the intervals. If the first stages differ in size, h is the largest of
+    `constants.matejcik_nelson`, which keeps the guarantee.
+
+    Parameters
+    ----------
+    samples : mapping, list of lists, data frame or Summary
+        The first-stage observations of each system.
+    delta : float
+        The smallest difference of means worth detecting.
+    crn : bool
+        Whether the systems share random numbers. This changes h, as in `rinott`.
+    group, value : column name, optional
+        In a long data frame, the column (or columns) of group labels and the column of values.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    nan_policy : {"raise", "omit"}
+        Refuse missing values, or leave them out.
 
     See Also
     --------

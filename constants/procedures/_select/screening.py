@@ -57,7 +57,7 @@ class Screening(Tabular):
     Attributes
     ----------
     subset : tuple
-        Their labels. It holds the best group with probability `confidence` at least.
+        The labels of those groups. The best is among them with probability at least `confidence`.
     labels : tuple
     means, sizes : ndarray
     confidence : float
@@ -106,7 +106,7 @@ def screen(
     alpha: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> Screening:
-    """Find a subset that holds the best of several normal means with unequal variances.
+    """Find a subset that contains the best of several normal means with unequal variances.
 
     Group i is kept unless its mean trails that of some j by more than
 
@@ -119,15 +119,18 @@ def screen(
     Parameters
     ----------
     samples : mapping, list of lists, data frame or Summary
-        Without blocks the sizes may differ.
+        The observations of each group. Without blocks, the sizes may differ.
     best : {"max", "min"}
-    group, value : column names, optional
-        For a long frame.
+        Whether the largest mean is the best, or the smallest.
+    group, value : column name, optional
+        In a long data frame, the column (or columns) of group labels and the column of values.
     block : column name or True, optional
-        The replication, for common random numbers. True says that each row is one.
+        The column that identifies the replication, for common random numbers. Pass True if each row
+        of a wide frame or mapping is a replication.
     confidence, alpha : float, optional
-        By default confidence 0.95.
+        The probability that the subset contains the best (0.95 by default), or its complement.
     nan_policy : {"raise", "omit"}
+        Refuse missing values, or leave them out.
 
     Returns
     -------
@@ -206,13 +209,40 @@ def nsgs(
 ) -> Plan:
     """Select the best of many normal means: screen after a first stage, then run `rinott`.
 
-    System i leaves after n0 observations if its mean trails that of some j by more than
+    System i is eliminated after n0 observations if its mean trails that of some j by more than
 
         max(0, t sqrt((S_i² + S_j²) / n0) - delta),
 
     where t is Student's point at confidence (1 - α/2)^(1/(k-1)). If several survive, they get
-    Rinott's second stage, with h for all k systems at level α/2. The guarantee and the arguments
-    are those of `rinott`. The systems must be independent.
+    Rinott's second stage, with h for all k systems at level α/2. The guarantee is that of `rinott`.
+    The systems must be independent.
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------
@@ -259,8 +289,10 @@ def nsgs(
 
 @selection(
     WITHIN,
-    number("round_size", "The observations in a round for a system of average spread."),
-    Option("rounds", 'The most rounds of screening. "auto" is the better choice.', ("auto",)),
+    number("round_size", "The number of observations in a round for a system of average spread."),
+    Option(
+        "rounds", 'The largest number of screening rounds. "auto" is the better choice.', ("auto",)
+    ),
 )
 def good_selection(
     simulate: Simulate,
@@ -283,28 +315,56 @@ def good_selection(
     """Select, among many normal means, one within `delta` of the best, in a few large rounds.
 
     That holds with probability P* whatever the means are: there is no indifference zone. After a
-    first stage of n0, each survivor gets b_i = ceil(round_size S_i / mean S) observations a round,
-    so M_i = n0 + rounds b_i at most. After each stage, i leaves if it trails some j by more than
+    first stage of n0, each surviving system gets b_i observations a round, up to a total of M_i:
+
+        b_i = ceil(round_size S_i / (mean S)),  M_i = n0 + rounds · b_i.
+
+    After each stage, system i is eliminated if it trails some system j by more than
 
         η sqrt(n0 - 1) (S_i² / n_i + S_j² / n_j) / sqrt(S_i² / M_i + S_j² / M_j),
 
-    with first-stage variances. If several survive, they get Rinott's second stage, with h for all
-    k systems. η, which is `constants.good_selection`, and h each have the level α/2. The systems
-    must be independent. The other arguments are those of `rinott`.
+    with first-stage variances. If several survive, they get Rinott's second stage, with h for all k
+    systems. Both h and η, which is `constants.good_selection`, are taken at the level α/2. The
+    systems must be independent.
 
     Parameters
     ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The largest loss against the best system that you accept.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
     round_size : int
-        The observations in a round for a system of average standard deviation: the paper's β.
+        The number of observations a round for a system of average standard deviation (the paper's
+        β).
     rounds : int or "auto"
-        The most rounds of screening after the first stage. "auto" takes as many as bring every
-        system to Rinott's size, from 0 to 20. It is the better choice, since later rounds
-        only add observations.
+        The largest number of rounds of screening after the first stage. "auto" takes as many as
+        bring every system to Rinott's size, from 0 to 20. It is the better choice, since later
+        rounds only add observations.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------
     Selection
-        ``critical`` is h, and ``eliminated`` says who was screened out when.
+        ``critical`` is h, and ``eliminated`` says when each system was screened out.
 
     See Also
     --------

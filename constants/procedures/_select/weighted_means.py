@@ -46,21 +46,51 @@ def dudewicz_dalal(
 ) -> Plan:
     """Select the best of k normal means with unequal variances, by weighted two-stage means.
 
-    System i gets N = max(n0 + 1, ceil((h S_i / delta)²)) observations. Its first-stage mean has
-    the weight
+    With S_i its first-stage standard deviation, system i gets a total sample size of
+
+        N = max(n0 + 1, ceil((h S_i / delta)²)).
+
+    Its first-stage mean has the weight
 
         W = (n0 / N) (1 + sqrt((N - n0) (N delta² / (h S_i)² - 1) / n0)),
 
     and its second-stage mean 1 - W. The error of that weighted mean is exactly delta / h times
     Student's t, so h is a little below Rinott's, and P(CS) in the least favourable case is exactly
     P*. A system that needs far fewer than n0 observations gets a W far above 1: its weighted mean
-    is then much noisier than its plain one. The guarantee and the arguments are those of `rinott`.
+    is then much noisier than its plain one. The guarantee is that of `rinott`.
+
+    Parameters
+    ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------
     Selection
         ``critical`` is h = `constants.dudewicz_dalal`, and ``means`` are the weighted means. A run
-        that meets its cap has plain ones.
+        that reaches `max_observations` gives unweighted means.
 
     See Also
     --------
@@ -92,7 +122,7 @@ def dudewicz_dalal(
 @selection(
     number("m", "The size of the subset, from 1 to k - 1."),
     Choice(
-        "goal", "Whether the subset is to hold the best system, or be the m best.", (*_PROMISES,)
+        "goal", "Whether the subset must contain the best system, or be the m best.", (*_PROMISES,)
     ),
 )
 def koenig_law(
@@ -115,16 +145,41 @@ def koenig_law(
 ) -> Plan:
     """Select m of k normal means with unequal variances: a set with the best, or the m best.
 
-    It samples and weighs as `dudewicz_dalal` does, with h = `constants.koenig_law`, and takes the m
-    best weighted means. The other arguments are those of `rinott`.
+    It samples and weights the two stages as `dudewicz_dalal` does, with h = `constants.koenig_law`,
+    and takes the m best weighted means.
 
     Parameters
     ----------
+    simulate : callable or Replications
+        ``simulate(i, n)`` returns n further observations of system i.
+    k : int or list
+        The number of systems, or their labels.
+    delta : float
+        The smallest difference of means worth detecting.
+    n0 : int
+        The first-stage sample size, at least 2.
+    best : {"max", "min"}
+        Whether the largest mean is the best, or the smallest.
     m : int
         The size of the subset, from 1 to k - 1.
     goal : {"contains-best", "m-best"}
-        With probability P* at least, the subset holds the best system if that leads by `delta`; or
-        it is the m best, in any order, if the m-th leads the next by `delta`.
+        What is guaranteed with probability at least P*. With "contains-best", the subset contains
+        the best system if that leads by `delta`. With "m-best", it consists of the m best, in any
+        order, if the m-th leads the next by `delta`.
+    batch : int
+        The number of observations to average into one, to bring them nearer to normal.
+    confidence, alpha : float, optional
+        The probability of correct selection P* (0.95 by default), or α = 1 - P*.
+    max_observations : int, optional
+        A cap on the total number of observations. A run that it cuts short is not guaranteed.
+    rng : seed or Generator, optional
+        Breaks ties.
+    executor : concurrent.futures.Executor, optional
+        Runs each round of `Replications` in parallel.
+    observations : mapping, optional
+        Earlier observations to use first, from the ``observations`` of a `Selection` or an error.
+    journal : path, optional
+        A CSV file that records each observation as it arrives. Repeat the call to resume from it.
 
     Returns
     -------

@@ -228,7 +228,7 @@ def test_a_covariate_far_from_zero(rng, model):
     years, y = rng.integers(2018, 2022, 24), rng.normal(size=24)
     frames = (pd.DataFrame({"g": TWELVE * 2, "year": years - x, "y": y}) for x in (0, 2020))
     fits = [getattr(formula, model)("y ~ g + year + I(year**2)", x).fit() for x in frames]
-    blurred = pytest.warns(ConstantsWarning, match="differences are sound")
+    blurred = pytest.warns(ConstantsWarning, match="but not their differences")
     with blurred if model == "glm" else contextlib.nullcontext():
         raw, centred = map(pairs, fits)
     error = 1e-8 if model == "ols" else 1e-6
@@ -327,7 +327,7 @@ def test_a_median_split_is_a_factor(rng):
 
 def test_text_that_the_formula_makes_numbers_of_is_refused():
     frame = pd.DataFrame({"g": [*"aaaabbbb"], "s": [*"1119"] * 2, "y": [1, 2, 3, 2, 1, 2, 3, 18]})
-    with pytest.raises(DomainError, match="makes numbers of the column 's'"):
+    with pytest.raises(DomainError, match="computes numbers from the column 's'"):
         pairs(formula.ols("y ~ g*s.astype(float)", frame).fit())
 
 

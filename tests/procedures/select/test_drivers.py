@@ -275,7 +275,7 @@ def test_labels_that_read_alike_get_streams_of_their_own():
     observed = rinott(source, labels, **GOAL).observations
     assert len({values[0] for values in observed.values()}) == 4
     source(1, 1)
-    with pytest.raises(DomainError, match="both read"):
+    with pytest.raises(DomainError, match="two systems have labels that print as"):
         source("1", 1)
 
 
