@@ -1,20 +1,73 @@
 """A Sphinx extension that writes api/, with an entry for each name in each public `__all__`.
 
+The entries are grouped by topic, which follows from the catalog and the procedures' declarations.
 Run as a script, it only writes the pages, and needs no Sphinx.
 """
 
 import importlib
 import inspect
 import re
+from itertools import groupby
 from pathlib import Path
 
 import constants
 from constants._catalog.entries import CONSTANTS
-from constants.procedures._declare import declaration_of
+from constants._kinds.constant import Topic
+from constants.procedures._declare import Takes, declaration_of
+from constants.procedures._options import Label
+from constants.procedures._report.display import Tabular
 
 FOLDER = Path(__file__).parent / "api"
 MODULES = ["constants", *(f"constants.{name}" for name in constants._MODULES)]
 CITATION = re.compile(r"^[A-ZŠ][^()`]*? \((\d{4}|undated)\)")
+UNGROUPED = 10  # a page with no more entries than this needs no headings
+
+TOPICS = [
+    *(topic.value for topic in Topic),
+    OTHER_CONSTANTS := "Other constants",
+    AMONG_GROUPS := "Comparisons among groups",
+    WITH_CONTROL := "Comparisons with a control",
+    WITH_BEST := "Comparisons with the best",
+    ONE_MEAN := "One mean, or paired samples",
+    LARGE_SAMPLES := "Comparisons in large samples",
+    NORMAL_SELECTION := "Selecting the best normal mean",
+    OTHER_SELECTION := "Selecting from other kinds of data",
+    INPUTS := "Summaries and estimates to compare",
+    RUNNING := "Running a procedure",
+    TOOLS := "Accuracy and tables",
+    RESULTS := "Results",
+    ERRORS := "Errors and warnings",
+]
+
+
+def topic_of_procedure(declaration):
+    options = declaration.options
+    if declaration.command == "select":
+        return NORMAL_SELECTION if {"n0", "sigma"} & set(options) else OTHER_SELECTION
+    if declaration.takes in (Takes.ONE_GROUP, Takes.PAIRS, Takes.CONTROLS):
+        return ONE_MEAN
+    if declaration.takes is Takes.GROUPS and "estimates" in declaration.parameters:
+        return LARGE_SAMPLES
+    if "best" in options:
+        return WITH_BEST
+    return WITH_CONTROL if Label in map(type, options.values()) else AMONG_GROUPS
+
+
+def topic_of(module, name):
+    thing = getattr(module, name)
+    if declaration := declaration_of(thing):
+        return topic_of_procedure(declaration)
+    if isinstance(thing, type) and issubclass(thing, BaseException):
+        return ERRORS
+    if module is constants.procedures:
+        made = name if isinstance(thing, type) else inspect.signature(thing).return_annotation
+        if made in ("Summary", "Means", "Estimates"):
+            return INPUTS
+        return RESULTS if isinstance(thing, type) and issubclass(thing, Tabular) else RUNNING
+    if name in CONSTANTS:
+        listed = CONSTANTS[name].listed
+        return listed[0].value if listed else OTHER_CONSTANTS
+    return RESULTS if isinstance(thing, type) else TOOLS
 
 
 def entry(module, name):
@@ -47,13 +100,24 @@ def page(title):
         return "\n".join([*lines, *(f"- ``{name}``" for name in module.__all__), ""])
     names = [name for name in module.__all__ if callable(getattr(module, name))]
     names.sort(key=lambda name: (name[0].isupper(), name))
-    lines += [".. list-table::", ""]
-    for name in names:
-        summary = inspect.getdoc(getattr(module, name)).partition("\n")[0]
-        lines += [f"   * - `{name}`", f"     - {escape(summary)}"]
-    for name in names:
-        lines += ["", *entry(module, name)]
-    return "\n".join([*lines, ""])
+    groups = {None: names}
+    if len(names) > UNGROUPED:
+        names.sort(key=lambda name: TOPICS.index(topic_of(module, name)))
+        groups = {
+            topic: list(group) for topic, group in groupby(names, lambda n: topic_of(module, n))
+        }
+    for topic, group in groups.items():
+        lines += [f".. rubric:: {topic}", ""] if topic else []
+        lines += [".. list-table::", "   :width: 100%", "   :widths: 1 2", ""]
+        for name in group:
+            summary = inspect.getdoc(getattr(module, name)).partition("\n")[0]
+            lines += [f"   * - `{name}`", f"     - {escape(summary)}"]
+        lines.append("")
+    for topic, group in groups.items():
+        lines += [topic, "-" * len(topic), ""] if topic else []
+        for name in group:
+            lines += [*entry(module, name), ""]
+    return "\n".join(lines)
 
 
 def write_pages(*_):
@@ -70,13 +134,13 @@ def escape(line):
 
 
 def mark_up(app, what, name, thing, options, lines):
-    """Set a docstring's indented equations as they are typed, and link its citations."""
+    """Mark a docstring's indented equations for typesetting, and link its citations."""
     marked, section = [], None
     for before, line, after in zip(["", *lines], lines, [*lines[1:], ""], strict=False):
         if re.fullmatch("-{4,}", after):
             section = line
         if section is None and line.startswith(" "):
-            marked += [line] if before else [".. code-block:: text", "", line]
+            marked += [line] if before else [".. equations::", "", line]
         elif section == "References":
             marked.append(CITATION.sub(r":doc:`\g<0> </bibliography>`", line))
         else:
