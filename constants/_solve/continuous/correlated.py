@@ -52,8 +52,8 @@ def _sampler(corr: Floats, sides: int, tolerance: float) -> DirectSampler:
     if len(corr) > MAX_DIMENSION:
         raise LimitError(
             f"corr has dimension {len(corr)}, but a general correlation matrix may have at most "
-            f"{MAX_DIMENSION}; product correlation allows a larger dimension, and so does "
-            "bonferroni"
+            f"{MAX_DIMENSION}; product correlation allows a larger dimension, and so "
+            "does bonferroni"
         )
     rows = unit_rows(corr)
     # With rank 1, two opposite coordinates make the maximum a modulus.
