@@ -1,6 +1,8 @@
 """Measure the selections: observations, our own time for each, memory, and parallel speed-up.
 
-sim-tools' Kim-Nelson joins the first table if it is installed (pip install sim-tools).
+sim-tools' Kim-Nelson joins the first table if it is installed (pip install sim-tools). Version
+1.3.0 reads the variance of another pair whenever the rival comes earlier in the list, so its counts
+depart from the paper's rule.
 """
 
 import importlib.util

@@ -65,6 +65,7 @@ from ._runtime.replications import Replications
 from ._select.bernoulli import bechhofer_kiefer_sobel, sobel_huyett
 from ._select.bounded_scores import best_score
 from ._select.etss import adjusted_etss, etss, samc, sars
+from ._select.good_selection import good_selection
 from ._select.kim_nelson import kim_nelson
 from ._select.multinomial import (
     bechhofer_elmaghraby_morse,
@@ -74,7 +75,7 @@ from ._select.multinomial import (
 )
 from ._select.nelson_matejcik import nelson_matejcik
 from ._select.rinott import bechhofer, rinott, rinott_sizes
-from ._select.screening import Screening, good_selection, nsgs, screen
+from ._select.screening import Screening, nsgs, screen
 from ._select.weighted_means import dudewicz_dalal, koenig_law
 
 __all__ = [

@@ -19,7 +19,7 @@ from .._runtime.driver import Plan, Simulate, selection
 from .._runtime.journal import Path
 from .._runtime.run import Rule, Run, Systems, read_systems
 from .._runtime.store import Observations, ObservationStore
-from .screening import WITHIN, WITHIN_DELTA
+from .good_selection import WITHIN, WITHIN_DELTA
 
 # Only so many leaders serve as rivals in a round. Fewer tests cannot harm the guarantee.
 _RIVALS = 32

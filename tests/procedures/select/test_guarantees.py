@@ -22,7 +22,7 @@ from constants.procedures import (
     nsgs,
     screen,
 )
-from constants.procedures._select import screening
+from constants.procedures._select import good_selection as good_rule
 from constants.procedures._select import weighted_means as weighted
 from constants.procedures._select.pair_screening import squared_diameter
 
@@ -34,7 +34,7 @@ GOAL = {"delta": 1, "n0": 5, "best": "max", "confidence": 0.8}
 def solve_once(monkeypatch):
     """Constants without a table would be solved in each of many runs."""
     monkeypatch.setattr(weighted, "koenig_law_h", cache(weighted.koenig_law_h))
-    monkeypatch.setattr(screening, "good_selection_eta", cache(screening.good_selection_eta))
+    monkeypatch.setattr(good_rule, "good_selection_eta", cache(good_rule.good_selection_eta))
 
 
 def streaming(rows):
