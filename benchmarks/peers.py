@@ -64,11 +64,13 @@ def draw(results, path):
     for name, seconds, errors in results:
         median, worst = np.nanmedian(errors), np.nanmax(errors)
         axes.errorbar(seconds, median, [[0], [worst - median]], fmt="o", capsize=0)
+        is_left = name.startswith(("statsmodels", "SciPy"))  # clear of R's line, and of the edge
         axes.annotate(
             name.replace(" ", "\n"),
             (seconds, median),
-            (7, 0),
+            (-7 if is_left else 7, 0),
             textcoords="offset points",
+            ha="right" if is_left else "left",
             va="center",
             fontsize=9,
         )

@@ -47,6 +47,7 @@ def tiny(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_lookups_use_a_table_of_ones_own(tiny, own_tables, python):
     call = {"dim": 2, "df": 700, "rho": 0.3, "sides": 2, "alpha": 0.1}
     solved = constants.explain("equicoordinate", **call)
@@ -92,6 +93,7 @@ def test_a_table_that_misses_its_bound_is_not_written(own_tables, monkeypatch):
     assert not list(own_tables.glob("*.h5"))
 
 
+@pytest.mark.slow
 def test_verify_passes_a_good_table_and_writes_its_report(run, tiny, tmp_path):
     status, output, _ = run(
         "verify", "--folder", tiny, "--points", 30, "--mpmath", 1, "--seed", 1, "--report", tmp_path
