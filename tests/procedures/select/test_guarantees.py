@@ -58,11 +58,13 @@ def streaming(rows):
         (partial(koenig_law, m=2, goal="m-best"), [1, 1, 0, 0], True),
     ],
 )
+@pytest.mark.slow
 def test_independent_systems_in_the_least_favourable_case(procedure, means, exactly, rng, holds):
     runs = (procedure(lambda i, n: rng.normal(means[i], SDS[i], n), 4, **GOAL) for _ in range(1000))
     holds((set(np.flatnonzero(means)) <= set(x.subset) for x in runs), 0.8, exactly)
 
 
+@pytest.mark.slow
 def test_good_selection_needs_no_indifference_zone(rng, holds):
     means = [1, 0.9, -0.001, -0.001]
     run = partial(good_selection, k=4, round_size=10, rounds=3, **GOAL)
@@ -72,6 +74,7 @@ def test_good_selection_needs_no_indifference_zone(rng, holds):
 
 
 @pytest.mark.parametrize("covariance", ["any", "spherical"])
+@pytest.mark.slow
 def test_nelson_matejcik_in_the_least_favourable_case(covariance, rng, holds, covers):
     # Sphericity is a covariance of psi_i + psi_j off the diagonal, and 2 psi_i + tau² on it.
     psi = np.array([4, 5, 6, 8])
@@ -89,6 +92,7 @@ def test_nelson_matejcik_in_the_least_favourable_case(covariance, rng, holds, co
 
 
 @pytest.mark.parametrize("block", [None, True])
+@pytest.mark.slow
 def test_screening_keeps_the_best_of_equal_means(block, rng, holds):
     def samples():
         if block:
@@ -99,6 +103,7 @@ def test_screening_keeps_the_best_of_equal_means(block, rng, holds):
     holds((0 in result.subset for result in runs), 0.8)
 
 
+@pytest.mark.slow
 def test_batch_means_cover_where_plain_means_do_not(rng, holds, covers):
     def coverage(estimator):
         for _ in range(300):
