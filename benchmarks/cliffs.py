@@ -1,21 +1,10 @@
 """Ordinary input that falls off the tables, as a ratio of processor time to an easy case."""
 
-import time
-
 import numpy as np
-from timing import RANDOM, duration, fresh, rows, table
+from timing import RANDOM, best_seconds, duration, fresh, rows, table
 
 import constants
 from constants import procedures
-
-
-def seconds(function, rounds=3):
-    times = []
-    for _ in range(rounds):
-        start = time.process_time()
-        function()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def far_p_values():
@@ -23,7 +12,7 @@ def far_p_values():
         for size in (10, 200):
             noise = RANDOM.normal(size=(60, size))
             equal, apart = (
-                seconds(lambda x=x, f=procedure: f(x)) for x in (noise, noise + np.c_[:60])
+                best_seconds(lambda x=x, f=procedure: f(x)) for x in (noise, noise + np.c_[:60])
             )
             label = f"`{procedure.__name__}`, 60 clearly different groups of {size}"
             yield label, apart, equal, "equal means"
@@ -42,10 +31,10 @@ def large_arrays():
         ),
     }
     for label, call in calls.items():
-        one = seconds(lambda f=call: [f(*each) for each in rows(*fresh(100)[1:])]) / 100
+        one = best_seconds(lambda f=call: [f(*each) for each in rows(*fresh(100)[1:])]) / 100
         for count in (10**4, 10**6):
             arguments = fresh(count)[1:]
-            many = seconds(lambda f=call, a=arguments: f(*a), rounds=1)
+            many = best_seconds(lambda f=call, a=arguments: f(*a), rounds=1)
             yield f"{count:,} values of {label}", many, one, "one solve"
 
 
@@ -55,10 +44,10 @@ def many_sizes():
 
     def constant(groups, sides):
         sizes = [len(group) + 1 for group in groups]  # which no cache has seen
-        return seconds(lambda: constants.dunnett(sizes, sides=sides, alpha=0.05), rounds=1)
+        return best_seconds(lambda: constants.dunnett(sizes, sides=sides, alpha=0.05), rounds=1)
 
     for groups in map(samples, (150, 300, 1000)):
-        whole = seconds(lambda g=groups: procedures.dunnett(g, control=0), rounds=1)
+        whole = best_seconds(lambda g=groups: procedures.dunnett(g, control=0), rounds=1)
         yield (
             f"`dunnett`, {len(groups):,} distinct sizes",
             whole,
@@ -66,7 +55,7 @@ def many_sizes():
             "its constant",
         )
     groups = samples(100)
-    whole = seconds(lambda: procedures.mcb(groups, best="max"), rounds=1)
+    whole = best_seconds(lambda: procedures.mcb(groups, best="max"), rounds=1)
     yield "`mcb`, 100 distinct sizes", whole, constant(groups, 1), "one of its constants"
 
 

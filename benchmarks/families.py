@@ -1,13 +1,12 @@
 """Time many responses at once, and a million rows, beside the least that any analysis must do."""
 
-import time
 import tracemalloc
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import stats
-from timing import RANDOM, duration, table
+from timing import RANDOM, best_seconds, duration, table
 
 from constants import procedures
 
@@ -18,14 +17,7 @@ PROCEDURES = {
 }
 
 
-def best_seconds(work, rounds=5):
-    work()
-    seconds = []
-    for _ in range(rounds):
-        start = time.process_time()
-        work()
-        seconds.append(time.process_time() - start)
-    return min(seconds)
+warm_seconds = partial(best_seconds, rounds=5, warm_up=True)
 
 
 def responses(count, missing=0.0):
@@ -57,14 +49,14 @@ def report():
 
     whole, gappy, more = responses(RESPONSES), responses(RESPONSES, 0.01), responses(10 * RESPONSES)
     arrays = np.split(whole.to_numpy()[:, :-1], GROUPS)
-    anova = best_seconds(lambda: stats.f_oneway(*arrays))
+    anova = warm_seconds(lambda: stats.f_oneway(*arrays))
     for name in PROCEDURES:
-        seconds = best_seconds(partial(all_families, name, whole))
+        seconds = warm_seconds(partial(all_families, name, whole))
         add(f"{name}, {RESPONSES:,} responses", seconds, "`f_oneway`", anova)
         for work, frame in (("1% missing", gappy), ("ten times the responses", more)):
             add(
                 f"{name}, {work}",
-                best_seconds(partial(all_families, name, frame), 2),
+                warm_seconds(partial(all_families, name, frame), rounds=2),
                 "the row of 20,000",
                 seconds,
             )
@@ -74,8 +66,8 @@ def report():
 
     labels = RANDOM.choice(["control", "low", "middle", "high", "top"], 10**6)
     long = pd.DataFrame({"group": labels, "y": RANDOM.normal(size=10**6)})
-    grouped = best_seconds(lambda: long.groupby("group")["y"].agg(["mean", "std"]))
-    ours = best_seconds(lambda: procedures.tukey_kramer(long, group="group"))
+    grouped = warm_seconds(lambda: long.groupby("group")["y"].agg(["mean", "std"]))
+    ours = warm_seconds(lambda: procedures.tukey_kramer(long, group="group"))
     add("`tukey_kramer`, a million rows", ours, "pandas' grouped mean and SD", grouped)
     return table(["work", "time", "measured against", "ratio"], rows)
 

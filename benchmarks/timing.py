@@ -41,6 +41,18 @@ def typical(function, make_calls, rounds=5):
     return float(np.median([seconds_each(function, make_calls()) for _ in range(rounds)]))
 
 
+def best_seconds(work, rounds=3, warm_up=False):
+    """Return the least processor time that `work()` takes in so many rounds."""
+    if warm_up:
+        work()
+    times = []
+    for _ in range(rounds):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
 def peak_bytes():
     """Return this process's peak memory. On Linux, getrusage would count its parent's too."""
     if sys.platform == "linux":

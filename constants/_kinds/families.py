@@ -5,14 +5,12 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from .._core.level import Level
 from .._core.parameters import Parameter
-from .._core.types import Estimate, Floats, Integers
+from .._core.types import Estimate, Floats
 from .._lookup.axes import Axis
 from .._lookup.fit import BULK_END
 
@@ -78,15 +76,6 @@ class Family(NamedTuple):
 
 
 Member = tuple[Family, tuple[Any, ...]]
-
-
-def distinct_points(columns: Sequence[Any]) -> Iterator[tuple[tuple[float, ...], Integers]]:
-    """Yield each distinct point, from a column for each parameter, and the rows that have it."""
-    points = np.array(np.broadcast_arrays(*columns), float)
-    order = np.lexsort(points[::-1])
-    changes = (points[:, order[1:]] != points[:, order[:-1]]).any(axis=0)
-    for rows in np.split(order, np.flatnonzero(changes) + 1):
-        yield tuple(points[:, rows[0]].tolist()), rows
 
 
 class Variants:

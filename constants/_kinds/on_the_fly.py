@@ -16,11 +16,12 @@ from numpy.polynomial.chebyshev import chebvander
 
 from .._core.errors import ConstantsError
 from .._core.level import Level, Levels
+from .._core.points import distinct_points
 from .._core.types import Floats, Integers
 from .._lookup.axes import UNUSED, Axis
 from .._lookup.transforms import TRANSFORMS, magnification
 from .._numerics import chebyshev
-from .families import Family, distinct_points
+from .families import Family
 
 _DEGREES = (8, 16, 32, 64)
 # Where the last terms are this small, the fit is worth testing between its nodes.

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from scipy.stats import rv_continuous
 
+from .._core.points import distinct_points
 from .._core.types import Floats
-from .._kinds.families import distinct_points
 from .._kinds.quantile import Quantile
 from .._numerics.limits import MIN_ALPHA
 from .._numerics.student import NORMAL_DF

@@ -81,8 +81,8 @@ def for_each(
         _warn_of_orders(strata.orders())
     bulk = list(_in_bulk(declaration, strata, options))
     is_left = np.ones(len(strata.keys), dtype=bool)
-    for part in bulk:
-        is_left[part.places] = False
+    for _, places in bulk:
+        is_left[places] = False
 
     def call(place: int) -> tuple[Any, dict[str, Any]]:
         data, layout = strata.family(place)
@@ -157,7 +157,7 @@ def _in_bulk(declaration: Declaration, strata: Strata, options: dict[str, Any]) 
     for groups, places in strata.stacked():
         if (chosen := declaration.in_bulk(groups, options)).any():
             try:
-                yield Part(declaration.function(groups.among(chosen), **options), places[chosen])
+                yield declaration.function(groups.among(chosen), **options), places[chosen]
             except ConstantsError:
                 continue  # one by one, each family gets its own reason
 
@@ -176,7 +176,7 @@ def _one_by_one(
             with collected_warnings() as messages:
                 try:
                     data, options = call(place)
-                    parts.append(Part(declaration.function(data, **options), np.array([place])))
+                    parts.append((declaration.function(data, **options), np.array([place])))
                 except ConstantsError as error:
                     errors[keys[place]] = error.with_traceback(None)
             for message in messages:

@@ -10,6 +10,7 @@ import numpy as np
 from ..._core.errors import DomainError, LimitError
 from ..._core.level import Level
 from ..._core.parameters import MAX_GROUPS, Choice
+from ..._core.points import distinct_points
 from ..._core.types import Floats, Integers
 from .._arguments import position, read_level
 from .._data.model import ROUNDING, Model, SamplesOrMeans, is_modelled, read_model
@@ -201,9 +202,7 @@ def _of_many_families(model: Model, one: int, rest: Integers, sides: int) -> Max
     """Return Dunnett's distribution for each family. Those with the same sizes share theirs."""
     assert model.sizes is not None
     sizes = np.vstack([model.sizes[one], np.sort(model.sizes[rest], axis=0)])
-    order = np.lexsort(sizes)
-    alike = np.split(order, np.flatnonzero(np.diff(sizes[:, order]).any(axis=0)) + 1)
-    parts = [(own, of_sizes(sizes[:, own[0]], sides)) for own in alike]
+    parts = [(own, of_sizes(sizes[:, own[0]], sides)) for _, own in distinct_points(sizes)]
 
     def point(df: Floats, level: Level) -> Floats:
         points = np.empty(len(df))

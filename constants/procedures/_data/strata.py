@@ -95,8 +95,8 @@ class Strata:
                 layout[keyword] = True
             elif names is not None:
                 column = layout[keyword] = tuple(names) if isinstance(names, list) else names
-                labels = [*factor.labels, None]  # a missing label has the code -1
-                data[column] = [labels[code] for code in factor.codes[rows].tolist()]
+                codes = factor.codes[rows].tolist()  # a missing label has the code -1
+                data[column] = [factor.labels[code] if code >= 0 else None for code in codes]
         if self._takes is Takes.ESTIMATES:
             groups = read_groups(data, "omit" if self._omit else "raise", **layout)
             return dict(zip(groups.labels, groups.origin + groups.means, strict=True)), {}

@@ -6,28 +6,23 @@ import reprlib
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._core.errors import DomainError, LimitError
 from ..._core.types import Integers
-from .comparison_table import LabelError
+from .comparison_table import LabelError, plots
 from .context import Context
-from .display import Tabular, distinct_names, import_extra
+from .display import Tabular, distinct_names
 from .labels import Labels, listed, own_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_PANELS = 24
-
-
-class Part(NamedTuple):
-    """The result of one family, or of many along its arrays' last axis, and their positions."""
-
-    result: Any
-    places: Integers
+# The result of one family, or of many along its arrays' last axis, and their positions.
+Part = tuple[Any, Integers]
 
 
 class Families(Tabular, Mapping[Hashable, Any]):
@@ -45,7 +40,7 @@ class Families(Tabular, Mapping[Hashable, Any]):
         self,
         _titles: tuple[str, ...],
         _keys: Labels,
-        _parts: list[tuple[Any, Integers]],
+        _parts: list[Part],
         _failed: dict[Hashable, str],
         _responses: list[str] | None = None,
     ) -> None:
@@ -55,7 +50,7 @@ class Families(Tabular, Mapping[Hashable, Any]):
             _failed,
             _responses,
         )
-        self._parts = [tuple(part) for part in _parts]
+        self._parts = _parts
         # For each family: which part holds it, or -1, and where in that part.
         self._homes = np.full((2, len(_keys)), -1)
         for i, (_, places) in enumerate(_parts):
@@ -128,14 +123,12 @@ class Families(Tabular, Mapping[Hashable, Any]):
             )
         if not hasattr(self._parts[0][0], "plot"):
             raise DomainError("a plot needs intervals or tests, and this procedure gives neither")
-        import_extra("matplotlib.pyplot", "plot")
-        from .plots import panels
-
         names = distinct_names(tuple(self))
         drawings = [
             lambda ax, result=result: result.plot(ax, **options) for result in self.values()
         ]
-        return panels(dict(zip(names, drawings, strict=True)), self._title())
+        figure: Figure = plots(None).panels(dict(zip(names, drawings, strict=True)), self._title())
+        return figure
 
     @property
     def labels(self) -> Labels:  # type: ignore[override]
